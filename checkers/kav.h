@@ -1,0 +1,183 @@
+/* libkav: how stale was a register? A history of one key goes in, a result comes out.
+ *
+ * The library opens no file, prints nothing and never exits. Keys are independent, and every
+ * function may be called from several threads at once. Structs only ever grow at their end, and a
+ * zero in a new option keeps the old behaviour, so initialise them with designated initialisers. */
+#ifndef KAV_H
+#define KAV_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define KAV_VERSION "0.1.0"
+
+/* Times lie within plus and minus this, so that their differences cannot overflow. Nanoseconds
+ * since 1970 fit until the year 2096. */
+#define KAV_MAX_TIME INT64_C(4000000000000000000)
+#define KAV_MAX_CLOCK_ERROR INT64_C(86400000000000)
+#define KAV_MAX_OPERATIONS 2000000000 /* on one key */
+#define KAV_MAX_WEIGHT 1000000000
+
+/* The finish of an operation that was never completed. */
+#define KAV_NEVER INT64_MAX
+/* In place of a position in an array of operations or clusters: there is none. */
+#define KAV_NOWHERE UINT32_MAX
+
+/* Stands for a value. The library only asks whether two are equal. */
+typedef uint64_t kav_value;
+#define KAV_NONE ((kav_value)0)
+
+typedef enum { KAV_READ, KAV_WRITE, KAV_CAS } kav_function;
+
+typedef enum {
+    KAV_OK,     /* it happened */
+    KAV_FAILED, /* it certainly did not */
+    KAV_INFO,   /* it may happen at any time after its start; `finish` is ignored */
+} kav_outcome;
+
+/* Intervals are closed: A precedes B only if A.finish < B.start. Two events with one timestamp
+ * may have happened in either order, and assuming one could raise a false alarm. */
+typedef struct {
+    int64_t start, finish;
+    kav_value value; /* read, or written; the new value of a CAS */
+    union {
+        kav_value expected; /* of a CAS */
+        uint64_t weight;    /* of a write; 0 counts as 1 */
+    };
+    int64_t index;    /* the caller's own label, like the next two */
+    uint32_t process; /* who asked */
+    uint16_t node;    /* who answered */
+    uint8_t f;        /* kav_function */
+    uint8_t outcome;  /* kav_outcome */
+} kav_op;
+
+/* Equal to the program's exit codes. */
+typedef enum { KAV_PASS, KAV_FAIL, KAV_UNKNOWN } kav_verdict;
+
+typedef struct {
+    char text[1024];
+} kav_error;
+
+typedef struct kav_checker kav_checker;
+
+typedef struct {
+    uint64_t k;                 /* the bound to hold; 0 for the checker's default */
+    const kav_checker *checker; /* NULL for `auto` */
+    kav_value initial;          /* what the register holds before any write */
+    int64_t clock_error;        /* each operation is widened by this at both ends */
+    int64_t deadline;           /* on the clock of kav_now(); 0 for none */
+    size_t search_memory;       /* bytes that a search may remember; 0 for 256 MiB */
+    unsigned threads;           /* for this one key; 0 for 1 */
+    bool verdict_only;          /* no least k, measures or witness. A pass is still verified. */
+    bool patient;               /* minimise a witness until the deadline, not for a fixed effort */
+} kav_options;
+
+typedef enum { KAV_UNWRITTEN_READ, KAV_FUTURE_READ, KAV_ABORTED_READ } kav_anomaly_kind;
+
+typedef struct {
+    kav_anomaly_kind kind;
+    uint32_t read;
+    uint32_t write; /* KAV_NOWHERE for an unwritten read */
+} kav_anomaly;
+
+/* Operations are named by their positions in the array that was checked. */
+typedef struct {
+    kav_verdict verdict;
+    const char *checker; /* the one that gave the verdict */
+    const char *reason;  /* why the verdict is unknown, or NULL */
+
+    uint64_t min_k;       /* 0 where no k holds, or the least is not known */
+    uint64_t min_k_lower; /* proven: no smaller k holds. 0 where no k holds. */
+    uint64_t min_k_upper; /* proven: this k holds. 0 where none is known to. */
+
+    int64_t gamma;          /* staleness in time; -1 where it is not defined or not known */
+    uint64_t reads, writes; /* that ended ok; a CAS counts as a write */
+    bool measured;          /* false where repeated values or CAS leave `behind` unknown */
+    uint64_t stale_reads;
+    uint32_t *behind; /* versions behind, for each operation; NULL if no read is stale */
+
+    kav_anomaly *anomalies;
+    size_t anomaly_count;
+
+    /* On a fail: operations that fail on their own, in the order of the array. */
+    uint32_t *witness;
+    size_t witness_count;
+    bool witness_minimal; /* false if the budget ran out first */
+    uint32_t culprit;     /* the witness's stalest read, or the first unexplained operation */
+} kav_result;
+
+/* Checks the operations of one key, given in any order. Returns NULL with a message for bad
+ * input, lack of memory, or an internal error such as a pass that does not verify. */
+kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *options,
+                      kav_error *error);
+void kav_result_free(kav_result *result);
+
+/* Nanoseconds on a monotonic clock. */
+int64_t kav_now(void);
+const char *kav_verdict_name(kav_verdict verdict);
+const char *kav_anomaly_name(kav_anomaly_kind kind);
+/* Fail outranks unknown, and unknown outranks pass. */
+kav_verdict kav_verdict_worst(kav_verdict a, kav_verdict b);
+
+/* ---- Checkers ---- */
+
+#define KAV_CHECKER_ABI 1
+/* A shared object offers its checker as `const kav_checker kav_plugin`. */
+#define KAV_PLUGIN_SYMBOL "kav_plugin"
+
+/* A write and the reads of its value. The zone is forward if f < r. */
+typedef struct {
+    int64_t s;       /* the start of the write */
+    int64_t f;       /* the least finish */
+    int64_t r;       /* the greatest start */
+    uint32_t write;  /* KAV_NOWHERE for the initial value */
+    uint32_t weight; /* 1 unless the checker is weighted */
+    uint32_t first;  /* the operation with the least finish */
+    uint32_t last;   /* the read with the greatest start; KAV_NOWHERE if there is no read */
+} kav_cluster;
+
+/* One key, ready to be judged: anomalies are ruled out and clock error is applied. */
+typedef struct {
+    const kav_op *ops;
+    uint32_t op_count;
+    uint32_t cluster_count;
+    const kav_cluster *clusters; /* by increasing f; the first is the initial value's */
+    const uint32_t *cluster_of;  /* for each operation; KAV_NOWHERE if it is dropped */
+    kav_value initial;
+    int64_t deadline;
+    size_t search_memory;
+    struct kav_arena *arena; /* private to the built-in checkers */
+} kav_register;
+
+/* A pass is only believed with an order, which the library verifies. */
+typedef struct {
+    uint32_t *order;  /* every cluster, earliest write first; there is room for them all */
+    uint32_t length;  /* with `any_values`, order holds this many operations instead */
+    uint32_t culprit; /* with `any_values`, on a fail: the first that cannot be explained */
+} kav_proof;
+
+struct kav_checker {
+    uint32_t abi; /* KAV_CHECKER_ABI */
+    const char *name;
+    const char *summary;
+    uint64_t only_k; /* the one k that it decides; 0 for any */
+    bool weighted;   /* k bounds the weight of the writes, not their number */
+    bool any_values; /* it reads `ops` alone, and takes repeated values and CAS */
+    kav_verdict (*decide)(const kav_register *reg, uint64_t k, kav_proof *proof);
+};
+
+/* The built-in checkers, `auto` first. NULL past the last, or for an unknown name. */
+const kav_checker *kav_checker_at(size_t position);
+const kav_checker *kav_checker_find(const char *name);
+/* Says whether the checker has this library's interface and can decide k (0: its default). */
+bool kav_checker_accepts(const kav_checker *checker, uint64_t k, kav_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,92 @@
+#include "harness/base/files.h"
+
+#include "harness/base/memory.h"
+#include "harness/base/units.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool file_read(const char *path, size_t limit, buffer *out, kav_error *error) {
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return error_set(error, "%s: %s", path, strerror(errno));
+    char block[16384];
+    size_t total = 0, length;
+    do {
+        length = fread(block, 1, sizeof block, file);
+        buffer_add(out, block, length);
+    } while ((total += length) <= limit && length == sizeof block);
+    int cause = ferror(file) ? errno : 0;
+    fclose(file);
+    if (cause)
+        return error_set(error, "%s: %s", path, strerror(cause));
+    return total <= limit || error_set(error, "%s: larger than the limit of %s bytes", path,
+                                       units_count((int64_t)limit).text);
+}
+
+bool descriptor_write(int descriptor, const void *bytes, size_t length) {
+    for (size_t done = 0; done < length;) {
+        ssize_t written = write(descriptor, (const char *)bytes + done, length - done);
+        if (written < 0 && errno != EINTR)
+            return false;
+        done += written < 0 ? 0 : (size_t)written;
+    }
+    return true;
+}
+
+bool file_write(const char *path, const void *bytes, size_t length, kav_error *error) {
+    char *draft = string_format("%s.%d.tmp", path, getpid());
+    unlink(draft);
+    int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    bool ok = file >= 0 && descriptor_write(file, bytes, length) && fdatasync(file) == 0 &&
+              rename(draft, path) == 0;
+    if (!ok) {
+        kav_error_format(error, "cannot write %s: %s", path, strerror(errno));
+        unlink(draft);
+    }
+    if (file >= 0)
+        close(file);
+    free(draft);
+    return ok;
+}
+
+static int add_dumped(const char *bytes, size_t length, void *out) {
+    buffer_add(out, bytes, length);
+    return 0;
+}
+
+bool file_write_json(const char *path, const json_t *document, kav_error *error) {
+    buffer text = {0};
+    json_dump_callback(document, add_dumped, &text, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    buffer_add_char(&text, '\n');
+    bool ok = file_write(path, text.data, text.length, error);
+    buffer_free(&text);
+    return ok;
+}
+
+bool file_exists(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+bool folder_exists(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool folder_create(const char *path, kav_error *error) {
+    char *part = string_format("%s/", path);
+    bool ok = *path || error_set(error, "the name of a folder cannot be empty");
+    for (char *slash = part; ok && (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        int cause = mkdir(part, 0777) == 0 ? 0 : errno == EEXIST ? ENOTDIR : errno;
+        if (cause && !folder_exists(part))
+            ok = error_set(error, "cannot create the folder %s: %s", part, strerror(cause));
+        *slash = '/';
+    }
+    free(part);
+    return ok;
+}

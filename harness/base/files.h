@@ -1,0 +1,25 @@
+/* Whole files and folders. */
+#ifndef BASE_FILES_H
+#define BASE_FILES_H
+
+#include "checkers/support/error.h"
+#include "harness/base/buffer.h"
+
+#include <jansson.h>
+
+/* Adds the file's bytes to `out`, and refuses a file of more than `limit`. */
+bool file_read(const char *path, size_t limit, buffer *out, kav_error *error);
+
+/* The file appears whole or not at all, even after a crash. */
+bool file_write(const char *path, const void *bytes, size_t length, kav_error *error);
+bool file_write_json(const char *path, const json_t *document, kav_error *error);
+
+/* Writes all the bytes, or leaves the cause in errno. */
+bool descriptor_write(int descriptor, const void *bytes, size_t length);
+
+bool file_exists(const char *path);
+bool folder_exists(const char *path);
+/* With its parents. It may exist already. */
+bool folder_create(const char *path, kav_error *error);
+
+#endif

@@ -1,0 +1,47 @@
+#include "harness/base/memory.h"
+
+#include "checkers/support/numbers.h"
+#include "harness/base/console.h"
+
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+void memory_exhausted(void) {
+    fputs("kav: out of memory (for a large history, try kav check --max-memory)\n", stderr);
+    _exit(EXIT_TROUBLE);
+}
+
+static void *or_exit(void *block) {
+    if (!block)
+        memory_exhausted();
+    return block;
+}
+
+void *memory_new(size_t count, size_t size) {
+    return or_exit(calloc(MAX(count, 1), size));
+}
+
+void *memory_resize(void *block, size_t count, size_t size) {
+    return or_exit(reallocarray(block, MAX(count, 1), size));
+}
+
+void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size) {
+    if (block && needed <= *capacity)
+        return block;
+    *capacity = MAX(MAX(needed, 8), 2 * *capacity);
+    return memory_resize(block, *capacity, size);
+}
+
+char *string_copy(const char *text) {
+    return or_exit(strdup(text));
+}
+
+char *string_format(const char *format, ...) {
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return or_exit(length < 0 ? NULL : text);
+}

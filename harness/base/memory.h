@@ -1,0 +1,21 @@
+/* Allocation for the program. When memory runs out it says so and exits with code 3. */
+#ifndef BASE_MEMORY_H
+#define BASE_MEMORY_H
+
+#include <stdlib.h>
+
+#define NEVER_NULL __attribute__((returns_nonnull))
+
+_Noreturn void memory_exhausted(void);
+
+/* Zeroed. */
+NEVER_NULL void *memory_new(size_t count, size_t size);
+/* Not zeroed; `block` may be NULL. */
+NEVER_NULL void *memory_resize(void *block, size_t count, size_t size);
+/* Returns an array with room for `needed` items, doubling *capacity as it must. */
+NEVER_NULL void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size);
+
+NEVER_NULL char *string_copy(const char *text);
+NEVER_NULL char *string_format(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+#endif

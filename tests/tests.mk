@@ -1,0 +1,24 @@
+# The Criterion suites. Tests run from the top of the checkout and find the program through $KAV.
+
+TEST_SUPPORT := $(call objects,$(call find,tests/support,*.c))
+TEST_LIBS     = $(shell pkg-config --libs criterion libevent_openssl openssl)
+RUN_TESTS     = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 $(if $(ONLY),--filter '$(ONLY)')
+
+# Tests may convert freely; the source may not.
+$(BUILD)/obj/tests/%.o: WARNINGS := -Wall -Wextra
+
+$(BUILD)/kav-tests: $(call objects,$(call find,tests/unit tests/property tests/e2e,*.c))
+$(BUILD)/kav-store-tests: $(call objects,$(call find,tests/stores,*.c))
+$(BUILD)/kav-tests $(BUILD)/kav-store-tests: $(TEST_SUPPORT) $(PARTS)
+	@$(LINK) -o $@ $(filter %.o,$^) $(PARTS) $(TEST_LIBS) $(LDLIBS)
+
+.PHONY: test test-stores
+test:
+	@.ci/packages build test
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/kav-tests
+	$(call RUN_TESTS,$(BUILD)/kav-tests) --jobs $(JOBS)
+
+test-stores:
+	@.ci/packages build test stores
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/kav-store-tests
+	$(call RUN_TESTS,$(BUILD)/kav-store-tests) --jobs 1
