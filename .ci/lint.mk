@@ -19,7 +19,7 @@ lint:
 format:
 	@clang-format -i $(LINT_C) $(LINT_H) $(LINT_JS)
 
-build/lint/tests/%.ok: WARNINGS := -Wall -Wextra
+build/lint/tests/%.ok: WARNINGS = $(TEST_WARNINGS)
 build/lint/%.ok: % .clang-tidy
 	@mkdir -p $(@D)
 	@$(CC) $(LANGUAGE) -Icheckers $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<

@@ -5,7 +5,8 @@ TEST_LIBS     = $(shell pkg-config --libs criterion libevent_openssl openssl)
 RUN_TESTS     = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 $(if $(ONLY),--filter '$(ONLY)')
 
 # Tests may convert freely; the source may not.
-$(BUILD)/obj/tests/%.o: WARNINGS := -Wall -Wextra
+TEST_WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
+$(BUILD)/obj/tests/%.o: WARNINGS := $(TEST_WARNINGS)
 
 $(BUILD)/kav-tests: $(call objects,$(call find,tests/unit tests/property tests/e2e,*.c))
 $(BUILD)/kav-store-tests: $(call objects,$(call find,tests/stores,*.c))
