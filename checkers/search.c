@@ -250,10 +250,10 @@ static bool is_dead_end(search *self, budget *time) {
 }
 
 /* Passes once the first `goal` certain steps are placed. */
-static kav_verdict explore(search *self, uint32_t goal, budget *time) {
+static kav_verdict explore(search *self, uint32_t goal, int64_t effort, budget *time) {
     while (self->edge.done < goal) {
         look_around(self);
-        if (budget_spend(time, self->ready_count))
+        if (effort-- == 0 || budget_spend(time, self->ready_count))
             return KAV_UNKNOWN;
         /* A lavish search may not enter any state twice. In the other, what a detour can do
          * depends on the way there, so only states outside detours are remembered, on leaving. */
@@ -322,14 +322,16 @@ static kav_verdict search_decide(const kav_register *reg, uint64_t k, kav_proof 
     uint32_t goal = steps.certain_count;
     if (steps.class_count > 0) {
         size_t mark = arena_mark(reg->arena);
-        search lavish = search_new(reg, steps, true);
-        if (explore(&lavish, goal, &time) == KAV_FAIL)
+        search lavish = search_new(reg, steps_made_lavish(reg, steps), true);
+        if (explore(&lavish, goal, INT64_MAX, &time) == KAV_FAIL)
             goal = lavish.furthest; /* what is left to learn is whether it sticks even earlier */
         arena_release(reg->arena, mark);
     }
     search self = search_new(reg, steps, false);
-    kav_verdict verdict = explore(&self, goal, &time);
-    if (verdict == KAV_FAIL || goal < steps.certain_count) {
+    bool refuted = goal < steps.certain_count;
+    kav_verdict verdict =
+        explore(&self, goal, refuted ? 256 * (int64_t)goal + 100000 : INT64_MAX, &time);
+    if (verdict == KAV_FAIL || refuted) {
         proof->culprit = steps.certain[verdict == KAV_FAIL ? self.furthest : goal].op;
         return KAV_FAIL;
     }

@@ -12,7 +12,7 @@
 
 typedef struct {
     const kav_register *reg;
-    uint32_t culprit;
+    uint32_t culprit, anchor; /* these two always stay */
     int64_t *overwritten; /* for each operation: writes that finish before this were overwritten */
     value_set values;
     uint32_t *first_writer, *next_writer; /* chains of the operations that may write each value */
@@ -61,6 +61,24 @@ static void index_writers(shrinker *self) {
         before = count_below(finishes, count, reg->ops[i].start, before);
         self->overwritten[i] = latest_start[before];
     }
+}
+
+/* A read with no possible supplier would be a witness by itself, and look as if its value had never
+ * been written. The last write of that value is kept, so that the witness shows what overwrote it.
+ */
+static uint32_t find_anchor(const shrinker *self) {
+    const kav_op *ops = self->reg->ops;
+    uint32_t value = value_set_find(&self->values, value_needed(&ops[self->culprit])),
+             last = self->culprit;
+    for (uint32_t w = value == KAV_NOWHERE ? value : self->first_writer[value]; w != KAV_NOWHERE;
+         w = self->next_writer[w]) {
+        if (may_supply(self, w, self->culprit))
+            return self->culprit;
+        if (op_finish(&ops[w]) < ops[self->culprit].start &&
+            (last == self->culprit || ops[w].finish > ops[last].finish))
+            last = w;
+    }
+    return last;
 }
 
 static void keep(shrinker *self, uint32_t op) {
@@ -124,6 +142,7 @@ static bool grow(shrinker *self) {
             earlier[left++] = (timed){reg->ops[i].finish, i};
     sort_timed(earlier, left, earlier + left);
     keep(self, self->culprit);
+    keep(self, self->anchor = find_anchor(self));
     for (uint32_t window = 4, closed = 0; left > 0; window *= 2, closed = self->count) {
         for (uint32_t i = 0; i < window && left > 0; i++)
             keep(self, earlier[--left].item);
@@ -136,7 +155,7 @@ static bool grow(shrinker *self) {
     return false;
 }
 
-/* Unmarks a kept operation and all that it may supply, in turn. False if that takes the culprit. */
+/* Unmarks a kept operation and all that it may supply, in turn. False if that takes too much. */
 static bool unmark(shrinker *self, uint32_t op, uint32_t *queue) {
     uint32_t queued = 0;
     self->is_kept[queue[queued++] = op] = false;
@@ -146,7 +165,7 @@ static bool unmark(shrinker *self, uint32_t op, uint32_t *queue) {
             if (self->is_kept[self->kept[i]] && may_supply(self, queue[q], self->kept[i]))
                 self->is_kept[queue[queued++] = self->kept[i]] = false;
     }
-    return self->is_kept[self->culprit];
+    return self->is_kept[self->culprit] && self->is_kept[self->anchor];
 }
 
 static void shrink(shrinker *self) {

@@ -4,6 +4,8 @@
 #include "checkers/model/values.h"
 #include "checkers/support/sort.h"
 
+#include <string.h>
+
 typedef struct {
     const kav_register *reg;
     value_set values;
@@ -90,4 +92,19 @@ step_set steps_build(const kav_register *reg) {
     set.value_count = self.values.count;
     build_classes(reg->arena, uncertain, &set);
     return set;
+}
+
+step_set steps_made_lavish(const kav_register *reg, step_set steps) {
+    uint32_t *free_after = ARENA_ARRAY(reg->arena, uint32_t, steps.value_count);
+    memset(free_after, 0xff, steps.value_count * sizeof *free_after);
+    for (uint32_t c = steps.first_class[steps.value_count]; c < steps.class_count; c++)
+        free_after[steps.classes[c].members[0].leaves] = steps.classes[c].members[0].after;
+    step *certain = ARENA_ARRAY(reg->arena, step, steps.certain_count);
+    for (uint32_t i = 0; i < steps.certain_count; i++) {
+        certain[i] = steps.certain[i];
+        if (certain[i].needs != ANY_VALUE && free_after[certain[i].needs] <= i)
+            certain[i].needs = ANY_VALUE;
+    }
+    steps.certain = certain;
+    return steps;
 }

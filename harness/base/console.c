@@ -35,6 +35,11 @@ void console_warn(const char *format, ...) {
     va_end(arguments);
 }
 
+void console_warn_each(const json_t *messages) {
+    for (size_t i = 0; i < json_array_size(messages); i++)
+        console_warn("%s", json_string_value(json_array_get(messages, i)));
+}
+
 int console_error(const kav_error *error) {
     print_line("kav: ", error->text);
     return EXIT_TROUBLE;

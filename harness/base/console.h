@@ -4,6 +4,7 @@
 
 #include "checkers/support/error.h"
 
+#include <jansson.h>
 #include <stdio.h>
 
 /* Bad usage, bad input, or the job could not be done. Codes 0 to 2 are kav_verdict. */
@@ -12,6 +13,7 @@ enum { EXIT_TROUBLE = 3 };
 /* Each prints one line, whatever characters the message holds. */
 void console_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void console_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void console_warn_each(const json_t *messages);
 /* Returns EXIT_TROUBLE. */
 int console_error(const kav_error *error);
 

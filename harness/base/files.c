@@ -1,5 +1,6 @@
 #include "harness/base/files.h"
 
+#include "harness/base/json.h"
 #include "harness/base/memory.h"
 #include "harness/base/units.h"
 
@@ -37,12 +38,13 @@ bool descriptor_write(int descriptor, const void *bytes, size_t length) {
     return true;
 }
 
-bool file_write(const char *path, const void *bytes, size_t length, kav_error *error) {
+static bool write_and_rename(const char *path, const void *bytes, size_t length, bool durable,
+                             kav_error *error) {
     char *draft = string_format("%s.%d.tmp", path, getpid());
     unlink(draft);
     int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    bool ok = file >= 0 && descriptor_write(file, bytes, length) && fdatasync(file) == 0 &&
-              rename(draft, path) == 0;
+    bool ok = file >= 0 && descriptor_write(file, bytes, length) &&
+              (!durable || fdatasync(file) == 0) && rename(draft, path) == 0;
     if (!ok) {
         kav_error_format(error, "cannot write %s: %s", path, strerror(errno));
         unlink(draft);
@@ -53,18 +55,28 @@ bool file_write(const char *path, const void *bytes, size_t length, kav_error *e
     return ok;
 }
 
-static int add_dumped(const char *bytes, size_t length, void *out) {
-    buffer_add(out, bytes, length);
-    return 0;
+bool file_write(const char *path, const void *bytes, size_t length, kav_error *error) {
+    return write_and_rename(path, bytes, length, true, error);
+}
+
+bool file_write_quickly(const char *path, const void *bytes, size_t length, kav_error *error) {
+    return write_and_rename(path, bytes, length, false, error);
 }
 
 bool file_write_json(const char *path, const json_t *document, kav_error *error) {
     buffer text = {0};
-    json_dump_callback(document, add_dumped, &text, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    json_add_text(&text, document, JSON_INDENT(2));
     buffer_add_char(&text, '\n');
     bool ok = file_write(path, text.data, text.length, error);
     buffer_free(&text);
     return ok;
+}
+
+path_text path_join(const char *folder, const char *name) {
+    path_text path;
+    bool slashed = *folder && folder[strlen(folder) - 1] == '/';
+    snprintf(path.text, sizeof path.text, "%s%s%s", folder, slashed ? "" : "/", name);
+    return path;
 }
 
 bool file_exists(const char *path) {

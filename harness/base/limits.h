@@ -3,16 +3,28 @@
 #define BASE_LIMITS_H
 
 /* Histories */
-#define LIMIT_LINE_BYTES (16L << 20)
+#define LIMIT_LINE_BYTES (8L << 20)
 #define LIMIT_VALUE_BYTES (1L << 20)
 #define LIMIT_NESTING 100
+#define LIMIT_RECORD_ITEMS 100000 /* values in one record, or cells in one row */
+#define LIMIT_NODES 65535
+#define LIMIT_INDEX (1L << 53)
+#define LIMIT_ERROR_BYTES 200 /* an error's text is cut here, not refused */
 
 /* Workloads and profiles */
 #define LIMIT_DOCUMENT_BYTES (1L << 20)
 #define LIMIT_CLIENTS 1024
+#define LIMIT_KEYS 1000000 /* live at once */
+#define LIMIT_ENDPOINTS 256
+#define LIMIT_HOSTS 100
+#define LIMIT_REPLY_BYTES (64L << 20)
+#define LIMIT_SECRET_BYTES (64L << 10)
+#define LIMIT_ODD_VALUE_BYTES 4096 /* a reply that was never written is cut here */
+#define LIMIT_SETTINGS 1000        /* in one sweep */
 
 /* The embedded store and faults */
 #define LIMIT_REPLICAS 15
+#define LIMIT_FAULTS 64
 
 /* Results and reports */
 #define LIMIT_RESULT_BYTES (1L << 30)

@@ -93,6 +93,18 @@ bool units_parse_size(const char *text, int64_t *bytes, kav_error *error) {
            error_set(error, "\"%.60s\" is not a size such as 4096, 64K, 512M or 2G", text);
 }
 
+bool units_parse_part(const char *text, uint32_t most, uint32_t *index, uint32_t *count,
+                      kav_error *error) {
+    char *end;
+    long long first = strtoll(text, &end, 10), total = *end == '/' ? strtoll(end + 1, &end, 10) : 0;
+    if (*end || first < 1 || first > total || total > most)
+        return error_set(error, "\"%.60s\" is not I/N, with I from 1 to N and N at most %s", text,
+                         units_count(most).text);
+    *index = (uint32_t)first - 1;
+    *count = (uint32_t)total;
+    return true;
+}
+
 short_text units_count(int64_t number) {
     char digits[24];
     int length = snprintf(digits, sizeof digits, "%" PRId64, number);

@@ -17,6 +17,9 @@ bool units_parse_share(const char *text, double *share, kav_error *error);
 bool units_parse_duration(const char *text, int64_t *nanoseconds, kav_error *error);
 /* "4096", "512M", "1GB", "1GiB": always powers of 1,024. */
 bool units_parse_size(const char *text, int64_t *bytes, kav_error *error);
+/* "2/8": the second of eight. `index` counts from 0. */
+bool units_parse_part(const char *text, uint32_t most, uint32_t *index, uint32_t *count,
+                      kav_error *error);
 
 /* Returned by value, for printf("%s", units_count(n).text). */
 typedef struct {

@@ -19,6 +19,9 @@ typedef struct {
     int (*run)(const arguments *args, kav_error *error);
 } command;
 
+/* Sets the message, and is EXIT_TROUBLE. */
+#define trouble(...) (kav_error_format(__VA_ARGS__), EXIT_TROUBLE)
+
 /* Ends with NULL. */
 extern const command *const commands[];
 

@@ -1,0 +1,69 @@
+#include "harness/base/names.h"
+
+#include "harness/base/memory.h"
+
+#include <stdbool.h>
+#include <string.h>
+#include <xxhash.h>
+
+uint64_t names_hash(const char *text, size_t length) {
+    return XXH3_64bits(text, length);
+}
+
+static void names_grow(names *self) {
+    uint32_t old_size = self->table ? self->mask + 1 : 0;
+    if (old_size > UINT32_MAX / 2)
+        memory_exhausted();
+    name_place *old = self->table;
+    self->mask = old_size ? 2 * old_size - 1 : 15;
+    self->table = memory_new((size_t)self->mask + 1, sizeof *old);
+    for (uint32_t i = 0; i < old_size; i++) {
+        uint32_t at = old[i].check & self->mask;
+        while (old[i].number && self->table[at].number)
+            at = (at + 1) & self->mask;
+        if (old[i].number)
+            self->table[at] = old[i];
+    }
+    free(old);
+}
+
+static bool names_equal(const names *self, uint32_t number, const char *text, size_t length) {
+    size_t known_length;
+    const char *known = names_text(self, number, &known_length);
+    return known_length == length && memcmp(known, text, length) == 0;
+}
+
+uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t hash) {
+    if (self->count >= self->mask / 2)
+        names_grow(self);
+    uint32_t check = (uint32_t)hash, at = check & self->mask;
+    for (; self->table[at].number; at = (at + 1) & self->mask)
+        if (self->table[at].check == check &&
+            names_equal(self, self->table[at].number - 1, text, length))
+            return self->table[at].number - 1;
+
+    self->starts = memory_reserve(self->starts, &self->starts_capacity, (size_t)self->count + 2,
+                                  sizeof *self->starts);
+    self->starts[self->count] = self->text.length;
+    buffer_add(&self->text, text, length);
+    buffer_add_char(&self->text, '\0');
+    self->starts[++self->count] = self->text.length;
+    self->table[at] = (name_place){check, self->count};
+    return self->count - 1;
+}
+
+uint32_t names_add(names *self, const char *text, size_t length) {
+    return names_add_hashed(self, text, length, names_hash(text, length));
+}
+
+size_t names_bytes(const names *self) {
+    return self->text.capacity + self->starts_capacity * sizeof *self->starts +
+           (size_t)self->mask * sizeof *self->table;
+}
+
+void names_free(names *self) {
+    buffer_free(&self->text);
+    free(self->starts);
+    free(self->table);
+    *self = (names){0};
+}

@@ -1,0 +1,76 @@
+#include "checkers/support/parallel.h"
+#include "harness/commands/command.h"
+#include "harness/reports/reports.h"
+
+#include <stdlib.h>
+
+static const option_spec options[] = {
+    {"json", OPTION_FLAG, NULL, "print the result as JSON"},
+    {"out", OPTION_TEXT, "DIR", "save the result, the reports and the witnesses there"},
+    {"initial", OPTION_TEXT, "VALUE",
+     "what each key held before the history began (default: none)"},
+    {"clock-error", OPTION_DURATION, "DURATION",
+     "how far any timestamp may be from the true time; a fail is then still a proof", 0,
+     KAV_MAX_CLOCK_ERROR},
+    {"verdict-only", OPTION_FLAG, NULL, "skip the least k, the measures and the witnesses"},
+    {"threads", OPTION_INTEGER, "N", "cores to use (default: all)", 1, KAV_MAX_THREADS},
+    {"max-memory", OPTION_SIZE, "SIZE",
+     "stay within this, such as 1G, by reading the files several times", 16 << 20},
+    {"shard", OPTION_TEXT, "I/N", "check only part I of N of the keys, for kav merge"},
+    {0},
+};
+
+static bool read_options(const arguments *args, judge_options *out, kav_error *error) {
+    *out = judge_defaults();
+    out->load = load_options_from(args);
+    out->load.threads = (unsigned)argument_integer(args, "threads", 0);
+    out->check.clock_error = argument_integer(args, "clock-error", 0);
+    out->check.verdict_only = argument_given(args, "verdict-only");
+    out->check.patient = argument_given(args, "budget");
+    out->trusts_clocks = argument_given(args, "clock-error");
+    out->initial = argument_text(args, "initial", NULL);
+    out->budget = argument_integer(args, "budget", out->budget);
+    out->max_gamma = argument_integer(args, "max-gamma", out->max_gamma);
+    out->max_stale_share = argument_number(args, "max-stale", out->max_stale_share);
+    out->max_memory = (size_t)argument_integer(args, "max-memory", 0);
+    out->folder = argument_text(args, "out", NULL);
+    key_part *shard = &out->load.shard;
+    if (argument_given(args, "shard") &&
+        !units_parse_part(argument_text(args, "shard", ""), 1000000, &shard->index, &shard->count,
+                          error))
+        return error_wrap(error, "--shard");
+    return judge_choose_checker(out, argument_text(args, "checker", "auto"),
+                                (uint64_t)argument_integer(args, "k", 0), error);
+}
+
+static int check(const arguments *args, kav_error *error) {
+    judge_options how;
+    judgement judged;
+    if (!read_options(args, &how, error) ||
+        (how.folder && !report_may_use(how.folder, args->operands, args->operand_count, error)) ||
+        !judge_files((const char *const *)args->operands, args->operand_count, &how, &judged,
+                     error))
+        return EXIT_TROUBLE;
+    bool saved = how.folder && report_save(how.folder, &judged, error);
+    int code = report_print(judged.result, saved ? how.folder : NULL, argument_given(args, "json"));
+    judgement_free(&judged);
+    return how.folder && !saved ? EXIT_TROUBLE : code;
+}
+
+const command check_command = {
+    .name = "check",
+    .summary = "judge a history, and say how stale it is",
+    .operands = "FILE...",
+    .description =
+        "Finds the least k for which every read saw one of the k latest writes, and proves it.\n"
+        "FILE is a history in any known format, perhaps zstd-compressed; a run folder; a Jepsen\n"
+        "store folder; or - for standard input. Several files are one history.\n",
+    .examples = "kav check history.edn\n"
+                "kav check results/default/latest -k 3 --max-gamma 50ms\n"
+                "kav check operations.csv --time-unit ms --out checked\n"
+                "kav check a.jsonl b.jsonl --clock-error 2ms\n",
+    .least_operands = 1,
+    .most_operands = ANY_NUMBER,
+    .options = {gate_option_specs, options, load_option_specs},
+    .run = check,
+};

@@ -1,0 +1,55 @@
+#include "harness/base/files.h"
+#include "harness/base/limits.h"
+#include "harness/commands/command.h"
+#include "harness/formats/document.h"
+#include "harness/judge/result.h"
+#include "harness/reports/html.h"
+
+static bool rebuild_run(const char *folder, kav_error *error) {
+    path_text path = path_join(folder, "charts.json");
+    bool has_charts = file_exists(path.text);
+    json_t *result = result_load(folder, error);
+    json_t *charts =
+        result && has_charts ? document_load(path.text, LIMIT_RESULT_BYTES, error) : NULL;
+    bool ok = result && (charts || !has_charts) && html_save_run(folder, result, charts, error);
+    json_decref(result);
+    json_decref(charts);
+    return ok;
+}
+
+static bool rebuild_sweep(const char *folder, kav_error *error) {
+    json_t *sweep = document_load(path_join(folder, "sweep.json").text, LIMIT_RESULT_BYTES, error);
+    bool ok = sweep && html_save_sweep(folder, sweep, error);
+    json_decref(sweep);
+    return ok;
+}
+
+static int report(const arguments *args, kav_error *error) {
+    const char *folder = args->operands[0];
+    if (!folder_exists(folder))
+        return trouble(error, "%s: there is no such folder", folder);
+    bool sweep = file_exists(path_join(folder, "sweep.json").text);
+    bool run = file_exists(path_join(folder, "result.json").text) ||
+               file_exists(path_join(folder, "history.jsonl").text) ||
+               file_exists(path_join(folder, "history.jsonl.zst").text);
+    if (!(sweep ? rebuild_sweep(folder, error)
+          : run ? rebuild_run(folder, error)
+                : html_save_index(folder, error)))
+        return EXIT_TROUBLE;
+    puts(path_join(folder, sweep || run ? "report.html" : "index.html").text);
+    return 0;
+}
+
+const command report_command = {
+    .name = "report",
+    .summary = "rebuild a report, or index a folder of runs",
+    .operands = "DIR",
+    .description =
+        "For a run, a check or a sweep, writes its report.html again. For any other folder, "
+        "writes\n"
+        "an index.html of the runs under it. Prints the page's path, and runs no command.\n",
+    .examples = "kav report results/default/latest\nkav report results/\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .run = report,
+};

@@ -1,0 +1,42 @@
+/* A parsed value from any format, and the short-lived memory that holds it. */
+#ifndef FORMATS_DATUM_H
+#define FORMATS_DATUM_H
+
+#include "checkers/support/error.h"
+#include "harness/base/buffer.h"
+#include "harness/history/event.h"
+
+/* Start from {0}. Clearing it frees all that was taken from it. */
+typedef struct {
+    struct pool_block *blocks;
+    size_t used;
+} pool;
+
+void *pool_take(pool *self, size_t bytes);
+scalar pool_copy(pool *self, const char *text, size_t length, scalar_kind kind);
+void pool_clear(pool *self);
+void pool_free(pool *self);
+
+typedef enum { DATUM_SCALAR, DATUM_KEYWORD, DATUM_LIST, DATUM_MAP, DATUM_SET } datum_kind;
+
+/* A keyword is a string that keeps its colon. A map's items are names and values in turn. */
+typedef struct datum {
+    scalar value;
+    datum_kind kind;
+    uint32_t count;
+    struct datum *first, *next;
+} datum;
+
+datum *datum_new(pool *memory, datum_kind kind, scalar value);
+/* `*tail` starts as &parent->first. */
+void datum_append(datum *parent, datum ***tail, datum *item);
+
+/* Anything as a scalar: a collection becomes a literal. */
+scalar datum_flatten(pool *memory, const datum *self);
+/* Anything as a string: a keyword loses its colon. */
+scalar datum_name(pool *memory, const datum *self);
+
+/* Reads a number in JSON's syntax, and gives equal numbers one form. False if it is none. */
+bool scalar_parse_number(pool *memory, const char *text, size_t length, scalar *out);
+
+#endif

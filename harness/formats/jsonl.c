@@ -1,0 +1,245 @@
+/* One JSON event a line, on all cores. Threads take blocks of whole lines from the file and scan
+ * them at once. Whichever finds the oldest block ready assembles it, so events stay in order. */
+#include "harness/formats/jsonl.h"
+
+#include "checkers/support/parallel.h"
+#include "harness/base/limits.h"
+#include "harness/base/memory.h"
+#include "harness/formats/scanner.h"
+#include "harness/formats/syntax.h"
+
+#include <pthread.h>
+
+/* A block and its events fit in one core's cache. Beyond a few threads, assembly is the limit. */
+enum { BLOCK_BYTES = 192 << 10, MOST_THREADS = 8 };
+
+typedef struct {
+    buffer text;
+    bool unterminated; /* it ends the file, and the line feed was added here */
+    event *events;
+    size_t count, capacity;
+    pool memory;
+    uint64_t lines, legacy_line;
+    line_kind trouble; /* with the last of the lines; LINE_EVENT if there is none */
+    bool trouble_at_end, unreadable;
+    kav_error error;
+    bool in_use, ready;
+} block;
+
+typedef struct {
+    reader *in;
+    line_scanner *scan;
+    pthread_mutex_t reading, lock; /* `reading` guards the window, and `lock` what follows */
+    pthread_cond_t changed;
+    block *blocks, **queue;
+    size_t depth, taken, assembled;
+    bool assembling, stopped, failed;
+    uint64_t lines, torn_line;
+    kav_error torn;
+} pipeline;
+
+line_kind jsonl_parse_line(span line, independence independent, pool *memory, event *out,
+                           kav_error *error) {
+    if (line.length > LIMIT_LINE_BYTES && !reader_too_long(error))
+        return LINE_INVALID;
+    line = span_trim(line);
+    if (line.length == 0)
+        return LINE_BLANK;
+    syntax text = {line.text, line.text + line.length, memory, error, false, 0};
+    const datum *map = json_syntax_parse(&text);
+    if (!map)
+        return text.ran_out ? LINE_UNFINISHED : LINE_MALFORMED;
+    record fields;
+    bool valid = record_from_map(&fields, map, false, error) &&
+                 record_to_event(&fields, independent, memory, out, error);
+    return valid ? LINE_EVENT : LINE_INVALID;
+}
+
+static line_kind scan_slowly(const pipeline *self, block *b, span line) {
+    bool repaired = false;
+    pool parsing = {0};
+    event *e = &b->events[b->count];
+    line = span_repair(&parsing, line, &repaired);
+    line_kind kind = jsonl_parse_line(line, self->in->independent, &parsing, e, &b->error);
+    if (repaired && !b->legacy_line && kind == LINE_EVENT)
+        b->legacy_line = b->lines;
+    /* Keep only the text that the event needs: the whole parse is many times as large. */
+    scalar *parts[] = {&e->process, &e->key, &e->node, &e->error, &e->value, &e->expected};
+    for (size_t i = 0; i < COUNT_OF(parts) && kind == LINE_EVENT; i++)
+        if (parts[i]->kind >= SCALAR_STRING)
+            *parts[i] = pool_copy(&b->memory, parts[i]->text, parts[i]->length, parts[i]->kind);
+    pool_free(&parsing);
+    return kind;
+}
+
+static void scan_block(const pipeline *self, block *b) {
+    for (const char *at = b->text.data, *end = at + b->text.length, *next; at < end; at = next) {
+        if (b->count == b->capacity)
+            b->events = memory_reserve(b->events, &b->capacity, b->count + 256, sizeof(event));
+        b->lines++;
+        next = self->scan ? self->scan(at, &b->events[b->count]) : NULL;
+        if (!next) {
+            span rest = {at, (size_t)(end - at)}, line;
+            span_next_line(&rest, &line);
+            next = rest.text;
+            line_kind kind = scan_slowly(self, b, line);
+            if (kind == LINE_BLANK)
+                continue;
+            if (kind != LINE_EVENT) {
+                b->trouble = kind;
+                b->trouble_at_end = span_trim(rest).length == 0;
+                return;
+            }
+        }
+        b->events[b->count++].line = b->lines;
+    }
+}
+
+/* Reads whole lines into the block, and leaves a partial one in the window. */
+static void fill_block(reader *in, block *b) {
+    span rest = reader_rest(in);
+    buffer_clear(&b->text);
+    buffer_add(&b->text, rest.text, rest.length);
+    buffer_clear(&in->window);
+    in->start = 0;
+    const char *feed = NULL;
+    for (size_t searched = 0; !feed && !in->ended && searched <= LIMIT_LINE_BYTES;) {
+        size_t before = b->text.length;
+        b->unreadable = !source_read(in->from, &b->text, BLOCK_BYTES, &b->error);
+        in->ended = b->unreadable || b->text.length == before;
+        feed = memrchr(b->text.data + searched, '\n', b->text.length - searched);
+        searched = b->text.length;
+    }
+    size_t whole = feed ? (size_t)(feed - b->text.data) + 1 : 0;
+    if (!in->ended && feed) {
+        buffer_add(&in->window, feed + 1, b->text.length - whole);
+        b->text.length = whole;
+    } else if (b->text.length > 0 && b->text.data[b->text.length - 1] != '\n') {
+        b->unterminated = in->ended = true;
+        buffer_add_char(&b->text, '\n');
+    }
+    memset(buffer_reserve(&b->text, SCANNER_PADDING), 0, SCANNER_PADDING);
+}
+
+static bool assemble_block(pipeline *self, block *b) {
+    reader *in = self->in;
+    if (self->torn_line && (b->count > 0 || b->trouble != LINE_EVENT)) {
+        *in->error = self->torn; /* it was not the last line after all */
+        return reader_fail(in, self->torn_line);
+    }
+    for (size_t i = 0; i < b->count; i++)
+        b->events[i].line += self->lines;
+    if (!assembler_add(in->to, b->events, b->count, in->error))
+        return false;
+    if (b->legacy_line && !in->legacy_line)
+        in->legacy_line = self->lines + b->legacy_line;
+    self->lines += b->lines;
+    if (b->unreadable || b->trouble != LINE_EVENT)
+        *in->error = self->torn = b->error;
+    if (b->unreadable || b->trouble == LINE_EVENT)
+        return !b->unreadable;
+    bool torn = b->trouble == LINE_UNFINISHED || (b->trouble == LINE_MALFORMED && b->unterminated);
+    if (!torn || !b->trouble_at_end || in->to->events == 0)
+        return reader_fail(in, self->lines);
+    self->torn_line = self->lines;
+    return true;
+}
+
+/* Prefers the thread's own blocks, which are still in its cache. NULL when there is no more. */
+static block *take_block(pipeline *self, size_t own) {
+    block *b = NULL;
+    pthread_mutex_lock(&self->reading);
+    pthread_mutex_lock(&self->lock);
+    while (!self->stopped && self->taken - self->assembled == self->depth)
+        pthread_cond_wait(&self->changed, &self->lock);
+    if (!self->stopped) {
+        while (self->blocks[own].in_use)
+            own = (own + 1) % self->depth;
+        b = self->queue[self->taken++ % self->depth] = &self->blocks[own];
+        *b = (block){.text = b->text,
+                     .events = b->events,
+                     .capacity = b->capacity,
+                     .memory = b->memory,
+                     .in_use = true};
+    }
+    pthread_mutex_unlock(&self->lock);
+    if (b) {
+        pool_clear(&b->memory);
+        fill_block(self->in, b);
+        pthread_mutex_lock(&self->lock);
+        self->stopped |= self->in->ended;
+        pthread_mutex_unlock(&self->lock);
+    }
+    pthread_mutex_unlock(&self->reading);
+    return b;
+}
+
+static void hand_in(pipeline *self, block *done) {
+    pthread_mutex_lock(&self->lock);
+    done->ready = true;
+    while (!self->assembling && !self->failed && self->assembled < self->taken &&
+           self->queue[self->assembled % self->depth]->ready) {
+        block *oldest = self->queue[self->assembled % self->depth];
+        self->assembling = true;
+        pthread_mutex_unlock(&self->lock);
+        bool ok = assemble_block(self, oldest);
+        pthread_mutex_lock(&self->lock);
+        self->assembling = oldest->in_use = false;
+        self->assembled++;
+        self->failed = !ok;
+        self->stopped |= !ok;
+        pthread_cond_broadcast(&self->changed);
+    }
+    pthread_mutex_unlock(&self->lock);
+}
+
+enum { BLOCKS_PER_THREAD = 3 };
+
+static void work(void *context, size_t item, unsigned worker) {
+    (void)item;
+    pipeline *self = context;
+    for (block *b; (b = take_block(self, (size_t)worker * BLOCKS_PER_THREAD));) {
+        scan_block(self, b);
+        hand_in(self, b);
+    }
+}
+
+static bool read_jsonl(reader *in) {
+    unsigned threads = source_progress(in->from) >= 1 ? 1 : MIN(in->threads, MOST_THREADS);
+    block blocks[MOST_THREADS * BLOCKS_PER_THREAD] = {0}, *queue[COUNT_OF(blocks)];
+    pipeline self = {.in = in,
+                     .scan = in->independent == INDEPENDENT_YES ? NULL : scanner_choose(),
+                     .reading = PTHREAD_MUTEX_INITIALIZER,
+                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                     .changed = PTHREAD_COND_INITIALIZER,
+                     .blocks = blocks,
+                     .queue = queue,
+                     .depth = (size_t)threads * BLOCKS_PER_THREAD,
+                     .lines = in->line - 1};
+    kav_parallel(threads, threads, work, &self);
+    for (size_t i = 0; i < self.depth; i++) {
+        buffer_free(&blocks[i].text);
+        pool_free(&blocks[i].memory);
+        free(blocks[i].events);
+    }
+    return !self.failed && (!self.torn_line || reader_drop_torn(in, self.torn_line));
+}
+
+/* The first line is a whole object, and not a row. */
+static bool recognise_jsonl(span start) {
+    span line;
+    start = span_trim(start);
+    if (!span_next_line(&start, &line) || line.text[0] != '{')
+        return false;
+    pool memory = {0};
+    kav_error ignored;
+    bool repaired;
+    line = span_repair(&memory, line, &repaired);
+    syntax text = {line.text, line.text + line.length, &memory, &ignored, false, 0};
+    const datum *map = json_syntax_parse(&text);
+    bool events = map && !record_looks_like_row(map);
+    pool_free(&memory);
+    return events;
+}
+
+const history_format jsonl_format = {"jsonl", recognise_jsonl, read_jsonl};

@@ -1,0 +1,44 @@
+/* The inside of a history, for the code that builds one. */
+#ifndef HISTORY_CONTENTS_H
+#define HISTORY_CONTENTS_H
+
+#include "harness/base/names.h"
+#include "harness/base/table.h"
+#include "harness/history/shelves.h"
+
+struct history {
+    names keys, nodes, errors, strings, literals;
+    shelves store;
+    shelf_chain *chains; /* of each key */
+    size_t chains_capacity;
+    kav_value *processes; /* the name of each; process 0 has none */
+    size_t process_count, processes_capacity;
+    table error_of; /* by the index of the operation */
+    json_t *nemesis, *warnings, *files;
+    bool timed;
+    int64_t first_time, last_time;
+    uint64_t fingerprint;
+};
+
+/* A value's two low bits say what the others are. Most values are small numbers, and need no table.
+ */
+enum { TAG_INTEGER = 1, TAG_STRING, TAG_LITERAL };
+
+static inline bool value_fits_token(scalar value) {
+    return value.kind <= SCALAR_NULL ||
+           (value.kind == SCALAR_INTEGER && (uint64_t)value.integer + (1ULL << 61) < 1ULL << 62);
+}
+
+/* history_value_add(), with the usual case inline. */
+static inline kav_value history_value_of(history *self, scalar value) {
+    if (!value_fits_token(value))
+        return history_value_add(self, value);
+    return value.kind == SCALAR_INTEGER ? (kav_value)value.integer << 2 | TAG_INTEGER : KAV_NONE;
+}
+
+history *history_new(void);
+uint32_t history_add_process(history *self, kav_value name);
+void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void history_each_op(history *self, void (*visit)(kav_op *, void *), void *context);
+
+#endif

@@ -1,0 +1,19 @@
+/* The nemesis events that kav records, by their `f`. They are all that the judge learns of how a
+ * run went, so a history that is checked later or elsewhere gets the same verdict. */
+#ifndef HISTORY_MARKERS_H
+#define HISTORY_MARKERS_H
+
+/* The value is the fault's name. */
+#define MARK_START "start"
+#define MARK_STOP "stop"
+#define MARK_START_FAILED "start-failed"
+#define MARK_STOP_FAILED "stop-failed"
+
+/* The run ended early, and a pass would not mean what was asked. The value says why. */
+#define MARK_GAVE_UP "gave-up"
+
+/* Where several hosts drive the same keys. The value is "I/N RUN_ID". */
+#define MARK_HOST "host"
+#define MARK_HOST_DONE "host-done"
+
+#endif
