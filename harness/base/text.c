@@ -33,6 +33,13 @@ bool text_is_utf8(const char *text, size_t length) {
     return true;
 }
 
+size_t text_cut(const char *text, size_t length, size_t most) {
+    size_t cut = MIN(length, most);
+    while (cut < length && cut > 0 && most - cut < 3 && (text[cut] & 0xc0) == 0x80)
+        cut--;
+    return cut;
+}
+
 static bool is_invisible(uint32_t code) {
     return (code >= 0x80 && code < 0xa0) || (code >= 0x2028 && code <= 0x202e) ||
            (code >= 0x2066 && code <= 0x2069) || code == 0xfffe || code == 0xffff;

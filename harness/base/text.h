@@ -10,6 +10,8 @@
 /* The length of the well-formed UTF-8 character at `text`, or 0 if there is none. */
 size_t text_decode(const char *text, size_t length, uint32_t *code_point);
 bool text_is_utf8(const char *text, size_t length);
+/* The greatest length up to `most` that does not end inside a character. */
+size_t text_cut(const char *text, size_t length, size_t most);
 
 /* Adds the text with control characters, direction overrides and stray bytes spelt out as \xNN
  * or \uNNNN, so that it cannot act on a terminal. After `most` characters (0: no limit), "...". */

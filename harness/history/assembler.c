@@ -201,9 +201,7 @@ static inline bool take_value(assembler *self, const event *e, pending_op *p, ka
 }
 
 static void note_error(history *out, const event *e, const kav_op *op) {
-    size_t length = MIN(e->error.length, LIMIT_ERROR_BYTES);
-    while (length < e->error.length && length > 0 && (e->error.text[length] & 0xc0) == 0x80)
-        length--;
+    size_t length = text_cut(e->error.text, e->error.length, LIMIT_ERROR_BYTES);
     table_set(&out->error_of, (uint64_t)op->index, names_add(&out->errors, e->error.text, length));
 }
 

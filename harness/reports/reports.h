@@ -10,6 +10,7 @@
 void terminal_report(buffer *out, const json_t *result, const char *folder, bool colour);
 void terminal_verdict(buffer *out, kav_verdict verdict, bool colour);
 void witness_drawing(buffer *out, const json_t *witness, bool timed);
+void sweep_report(buffer *out, const json_t *sweep, const char *folder, bool colour);
 void junit_report(buffer *out, const json_t *result);
 void metrics_report(buffer *out, const json_t *result);
 

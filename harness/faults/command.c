@@ -1,0 +1,135 @@
+#include "harness/faults/command.h"
+
+#include "harness/base/console.h"
+#include "harness/base/json.h"
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+#include "harness/base/units.h"
+#include "harness/formats/reader.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+json_t *command_fill(const json_t *command, const char *placeholder, const char *value) {
+    json_t *filled = json_array();
+    buffer text = {0};
+    for (size_t i = 0; i < json_array_size(command); i++) {
+        const char *rest = json_text(json_array_get(command, i));
+        for (const char *found; (found = strstr(rest, placeholder));
+             rest = found + strlen(placeholder))
+            buffer_printf(&text, "%.*s%s", (int)(found - rest), rest, value);
+        buffer_add_text(&text, rest);
+        json_array_append_new(filled, json_string(text.data));
+        buffer_clear(&text);
+    }
+    buffer_free(&text);
+    return filled;
+}
+
+/* Returns an errno. Output goes to a file, not a pipe, which a server that the command starts
+ * would hold open. */
+static int spawn(const json_t *command, const char *folder, int output, pid_t *child) {
+    char **argv = memory_new(json_array_size(command) + 2, sizeof *argv);
+    for (size_t i = 0; i == 0 || i < json_array_size(command); i++)
+        argv[i] = (char *)json_text(json_array_get(command, i));
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&files, output, STDERR_FILENO);
+    posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1); /* libcurl's sockets */
+    if (folder)
+        posix_spawn_file_actions_addchdir_np(&files, folder);
+    sigset_t all;
+    sigfillset(&all);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigdefault(&attributes, &all);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGDEF);
+    int cause = posix_spawnp(child, argv[0], &files, &attributes, argv, environ);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    free(argv);
+    return cause;
+}
+
+/* False if it had to be killed. */
+static bool wait_for(pid_t child, int64_t timeout, int *status) {
+    for (int64_t end = kav_now() + timeout; kav_now() < end;) {
+        if (waitpid(child, status, WNOHANG) != 0)
+            return true;
+        nanosleep(&(struct timespec){.tv_nsec = 2 * MILLISECOND}, NULL);
+    }
+    kill(-child, SIGKILL);
+    waitpid(child, status, 0);
+    return false;
+}
+
+/* Whole lines only, so that a secret in the output is not cut where redaction would miss it. */
+static span last_lines(int output, char *room, size_t size) {
+    struct stat status;
+    off_t from = fstat(output, &status) == 0 ? MAX(status.st_size - (off_t)size, 0) : 0;
+    ssize_t length = pread(output, room, size, from);
+    span text = {room, (size_t)MAX(length, 0)}, partial;
+    if (from > 0)
+        span_next_line(&text, &partial);
+    return span_trim(text);
+}
+
+bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error) {
+    const char *program = json_text(json_array_get(command, 0));
+    int output = memfd_create("output", MFD_CLOEXEC), status = -1;
+    pid_t child;
+    int cause = output < 0 ? errno : spawn(command, folder, output, &child);
+    bool in_time = !cause && wait_for(child, timeout, &status);
+    char room[400];
+    span said = last_lines(output, room, sizeof room);
+    if (cause)
+        kav_error_format(error, "cannot run %s: %s", program, strerror(cause));
+    else if (!in_time)
+        kav_error_format(error, "%s did not finish within %s", program,
+                         units_duration(timeout).text);
+    else if (status != 0)
+        kav_error_format(error, "%s %s %d%s%.*s", program,
+                         WIFEXITED(status) ? "exited with code" : "died of signal",
+                         WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status),
+                         said.length ? ": " : "", (int)said.length, said.text);
+    if (output >= 0)
+        close(output);
+    return in_time && status == 0;
+}
+
+void command_describe(const json_t *command, buffer *out) {
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./=:,@%+{}";
+    for (size_t i = 0; i < json_array_size(command); i++) {
+        const char *text = json_text(json_array_get(command, i));
+        const char *quote = *text && !text[strspn(text, plain)] ? "" : "'";
+        buffer_printf(out, "%s%s", i ? " " : "", quote);
+        for (size_t length; *text; text += length + (text[length] != '\0')) {
+            length = strcspn(text, "'");
+            text_add_printable(out, text, length, 0);
+            buffer_add_text(out, text[length] ? "'\\''" : "");
+        }
+        buffer_add_text(out, quote);
+    }
+    buffer_add_char(out, '\n');
+}
+
+bool command_confirm(const char *heading, const buffer *lines, bool agreed, kav_error *error) {
+    fprintf(stderr, "%s\n%s", heading, buffer_text(lines));
+    char answer[16] = "";
+    if (!agreed && isatty(STDIN_FILENO) && isatty(STDERR_FILENO)) {
+        fputs("Go ahead? [y/N] ", stderr);
+        agreed = fgets(answer, sizeof answer, stdin) &&
+                 (!strcasecmp(answer, "y\n") || !strcasecmp(answer, "yes\n"));
+    }
+    return agreed || error_set(error, "nothing was run; if you trust this folder, give --yes");
+}

@@ -1,0 +1,25 @@
+/* A user's command: a list of arguments that no shell reads, with a time limit. */
+#ifndef FAULTS_COMMAND_H
+#define FAULTS_COMMAND_H
+
+#include "checkers/support/error.h"
+#include "harness/base/buffer.h"
+
+#include <jansson.h>
+
+/* A new list, with each occurrence of the placeholder replaced. */
+json_t *command_fill(const json_t *command, const char *placeholder, const char *value);
+
+/* It runs in a session of its own, so that Ctrl-C cannot cut short a command that heals. At the
+ * limit, its process group is killed. `folder` may be NULL. The message has the end of its output.
+ */
+bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error);
+
+/* Adds it in full as one line, quoted as a shell would need. */
+void command_describe(const json_t *command, buffer *out);
+
+/* Shows the lines, and asks on the terminal unless `agreed`. Without a terminal, the answer is no.
+ */
+bool command_confirm(const char *heading, const buffer *lines, bool agreed, kav_error *error);
+
+#endif

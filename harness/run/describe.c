@@ -1,0 +1,170 @@
+/* A run in words, for --dry-run and for asking before a replay. */
+#include "harness/run/run.h"
+
+#include "harness/base/text.h"
+#include "harness/driver/exchange.h"
+#include "harness/faults/command.h"
+#include "harness/faults/nemesis.h"
+#include "harness/reports/grid.h"
+
+enum { MOST_EPISODES = 20 };
+
+static void add_command(buffer *out, const char *label, const json_t *command,
+                        const char *placeholder, const char *value) {
+    json_t *filled = command_fill(command, placeholder, value);
+    buffer_add_text(out, label);
+    command_describe(filled, out);
+    json_decref(filled);
+}
+
+static void add_settings(const workload *plan, buffer *out) {
+    const char *name;
+    json_t *setting;
+    json_object_foreach (plan->settings, name, setting) {
+        if (!has_value(plan->set, name))
+            continue;
+        add_command(out, "  apply    ", get(setting, "apply"), "{value}",
+                    get_text(plan->set, name));
+        add_command(out, "  restore  ", get(setting, "restore"), "{value}",
+                    get_text(plan->set, name));
+    }
+}
+
+static void add_fault_commands(const workload *plan, buffer *out) {
+    for (const fault *spec = plan->faults; spec < plan->faults + plan->fault_count; spec++)
+        for (uint32_t node = 0; !spec->builtin && node < spec->schedule.nodes; node++) {
+            add_command(out, "  start    ", spec->start, "{node}", fault_node(plan, spec, node));
+            add_command(out, "  stop     ", spec->stop, "{node}", fault_node(plan, spec, node));
+        }
+}
+
+static void add_line(buffer *out, const char *label, const char *text) {
+    buffer_add_text(out, label);
+    text_add_printable(out, text, strlen(text), 0);
+    buffer_add_char(out, '\n');
+}
+
+void run_describe_trust(const workload *plan, buffer *out) {
+    add_settings(plan, out);
+    add_fault_commands(plan, out);
+    if (strchr(get_text(plan->document, "checker"), '/'))
+        add_line(out, "  load the checker ", get_text(plan->document, "checker"));
+    const json_t *secrets = plan->access.origins;
+    for (size_t i = 0; i < json_array_size(secrets); i++)
+        add_line(out, "  send the secret in ", json_text(json_array_get(secrets, i)));
+    for (size_t i = 0; json_array_size(secrets) > 0 && i < plan->endpoint_count; i++)
+        add_line(out, "    to ", plan->own_store ? "the embedded store" : plan->endpoints[i].url);
+    if (json_array_size(secrets) > 0 && plan->access.proxy)
+        add_line(out, "    through ", plan->access.proxy);
+}
+
+static void add_load(const workload *plan, buffer *out) {
+    const operation_mix *mix = &plan->mix;
+    grid rows = {0};
+    grid_cells(&rows, "workload", plan->name, NULL);
+    grid_cells(&rows, "target", plan->target.name,
+               get_text(get(plan->document, "target"), "description"), NULL);
+    for (const endpoint *node = plan->endpoints; node < plan->endpoints + plan->endpoint_count;
+         node++)
+        grid_cells(&rows, "endpoint", node->name, node->url ? node->url : "(the embedded store)",
+                   node->reads == node->writes ? ""
+                   : node->reads               ? "reads only"
+                                               : "writes only",
+                   NULL);
+    grid_flush(&rows, out);
+    grid_cells(&rows, "clients ", NULL);
+    grid_cell(&rows, "%u, of which %u only write and %u only read; the others read %s of the time",
+              mix->clients, mix->writers, mix->readers, units_share(mix->reads).text);
+    grid_cells(&rows, "keys", NULL);
+    grid_cell(&rows, "%s, %s, named %sk0 and so on", units_count(mix->keys).text,
+              get_text(plan->document, "distribution"), plan->prefix);
+    if (mix->operations)
+        grid_cells(&rows, "ops", units_count((int64_t)mix->operations).text, NULL);
+    if (plan->duration)
+        grid_cells(&rows, "duration", units_duration(plan->duration).text, NULL);
+    grid_cells(&rows, "rate", NULL);
+    grid_cell(&rows, mix->rate > 0 ? "%g a second" : "a closed loop", mix->rate);
+    grid_cells(&rows, "seed", NULL);
+    grid_cell(&rows, "%llu", (unsigned long long)mix->seed);
+    grid_cells(&rows, "bound", NULL);
+    grid_cell(&rows, "k=%lld, by the checker %s", (long long)MAX(get_int(plan->document, "k"), 1),
+              get_text(plan->document, "checker"));
+    grid_flush(&rows, out);
+}
+
+static void add_parameters(const workload *plan, buffer *out) {
+    grid rows = {0};
+    const char *name;
+    json_t *value, *declared = get(get(plan->document, "target"), "parameters");
+    buffer_add_text(out, json_object_size(plan->set) ? "\nParameters\n" : "");
+    json_object_foreach (plan->set, name, value) {
+        grid_row(&rows);
+        grid_cell(&rows, "%s=%s", name, json_text(value));
+        grid_cell(&rows, "%s", get_text(get(declared, name), "help"));
+    }
+    grid_flush(&rows, out);
+}
+
+static void add_requests(const workload *plan, const char *heading, const request *requests,
+                         size_t count, buffer *out) {
+    const endpoint *node = plan->endpoints;
+    while (requests == &plan->target.read ? !node->reads : !node->writes)
+        node++;
+    if (count > 0)
+        buffer_printf(out, "\n%s\n", heading);
+    for (size_t i = 0; i < count; i++)
+        request_describe(plan, &requests[i], node, "KEY", "VALUE", "  ", out);
+}
+
+static void add_schedule(const workload *plan, buffer *out) {
+    grid rows = {0};
+    buffer_add_text(out, plan->fault_count ? "\nFaults\n" : "");
+    for (uint32_t i = 0; i < plan->fault_count; i++) {
+        episode_stream episodes = episode_stream_new(plan->faults[i].schedule, plan->mix.seed, i);
+        episode when;
+        int shown = 0;
+        while (episode_next(&episodes, &when) && (!plan->duration || when.start < plan->duration) &&
+               shown++ < MOST_EPISODES)
+            grid_cells(&rows, plan->faults[i].name, "on",
+                       fault_node(plan, &plan->faults[i], when.node), "from",
+                       units_duration(when.start).text, "for",
+                       units_duration(when.stop - when.start).text, NULL);
+        if (shown == 0 || shown > MOST_EPISODES)
+            grid_cells(&rows, plan->faults[i].name,
+                       shown ? "and so on" : "never: the run ends first", NULL);
+    }
+    grid_flush(&rows, out);
+    if (plan->final_reads)
+        buffer_printf(out, "  then %s of quiet, and a read of each live key on each endpoint\n",
+                      units_duration(plan->quiet).text);
+}
+
+static void describe(const workload *plan, buffer *out) {
+    const profile *target = &plan->target;
+    buffer_add_text(out, "Plan\n");
+    add_load(plan, out);
+    add_parameters(plan, out);
+    add_requests(plan, "Set-up", target->setup.requests, target->setup.count, out);
+    add_requests(plan, "Write", &target->write, 1, out);
+    add_requests(plan, "Read", &target->read, 1, out);
+    add_requests(plan, "Clean-up", target->cleanup.requests,
+                 plan->cleanup ? target->cleanup.count : 0, out);
+    add_schedule(plan, out);
+    buffer trust = {0};
+    run_describe_trust(plan, &trust);
+    if (trust.length > 0)
+        buffer_printf(out, "\nCommands and secrets\n%s", trust.data);
+    buffer_free(&trust);
+}
+
+bool run_print_plan(const json_t *document, const origin *from, kav_error *error) {
+    workload *plan = workload_parse(document, from, WORKLOAD_INSPECT, error);
+    if (!plan)
+        return false;
+    buffer text = {0};
+    describe(plan, &text);
+    fputs(text.data, stdout);
+    buffer_free(&text);
+    workload_free(plan);
+    return true;
+}

@@ -1,0 +1,127 @@
+#include "harness/run/run.h"
+
+#include "harness/base/signals.h"
+#include "harness/faults/command.h"
+#include "harness/faults/nemesis.h"
+#include "harness/reports/reports.h"
+#include "harness/run/folder.h"
+#include "harness/run/record.h"
+
+static bool runs_commands(const workload *plan) {
+    bool any = json_object_size(plan->settings) > 0;
+    for (size_t i = 0; i < plan->fault_count; i++)
+        any |= !plan->faults[i].builtin;
+    return any;
+}
+
+static bool redact_error(const workload *plan, kav_error *error) {
+    buffer safe = {0};
+    credentials_redact(&plan->access, error->text, strlen(error->text), &safe);
+    kav_error_format(error, "%s", safe.data);
+    buffer_free(&safe);
+    return false;
+}
+
+/* Applies each server setting that has a value, and adds what will restore it to `applied`. */
+static bool apply_settings(const workload *plan, journal *undo_log, json_t *applied,
+                           kav_error *error) {
+    const char *name;
+    json_t *setting;
+    json_object_foreach (plan->settings, name, setting) {
+        if (!has_value(plan->set, name))
+            continue;
+        const char *value = get_text(plan->set, name);
+        int64_t timeout = 0;
+        units_parse_duration(get_text(setting, "timeout"), &timeout, error);
+        json_t *apply = command_fill(get(setting, "apply"), "{value}", value);
+        json_t *entry = json_pack("{sososI}", "name", json_sprintf("%s=%s", name, value), "undo",
+                                  command_fill(get(setting, "restore"), "{value}", value),
+                                  "timeout_ns", (json_int_t)timeout);
+        bool ok = journal_add(undo_log, entry, error) && json_array_append(applied, entry) == 0 &&
+                  command_run(apply, NULL, timeout, error);
+        json_decref(apply);
+        json_decref(entry);
+        if (!ok)
+            return error_wrap(error, "cannot apply %s=%s", name, value) ||
+                   redact_error(plan, error);
+    }
+    return true;
+}
+
+static bool restore_settings(const workload *plan, journal *undo_log, const json_t *applied,
+                             const char *folder, kav_error *error) {
+    bool all = true;
+    for (size_t i = json_array_size(applied); i-- > 0;) {
+        const json_t *entry = json_array_get(applied, i);
+        kav_error cause;
+        if (!journal_undo(undo_log, entry, &cause))
+            all = error_set(error,
+                            "cannot restore the server after %s: %s; to try again: kav heal %s",
+                            get_text(entry, "name"), cause.text, folder) ||
+                  redact_error(plan, error);
+    }
+    return all;
+}
+
+static run_status record(workload *plan, connection *target, const char *folder, const char *label,
+                         kav_error *error) {
+    journal *undo_log = runs_commands(plan) ? journal_open(folder, error) : NULL;
+    if (runs_commands(plan) && !undo_log)
+        return RUN_FAILED;
+    json_t *applied = json_array();
+    run_status status = !apply_settings(plan, undo_log, applied, error) ? RUN_REFUSED
+                        : record_history(plan, target, undo_log, folder, label, error)
+                            ? RUN_RECORDED
+                            : RUN_FAILED;
+    if (!restore_settings(plan, undo_log, applied, folder, error))
+        status = RUN_FAILED;
+    json_decref(applied);
+    journal_close(undo_log);
+    return status;
+}
+
+static void judge(const workload *plan, run_outcome *out, kav_error *error) {
+    judge_options options = plan->judge;
+    options.folder = out->folder.text;
+    judgement judged;
+    bool ok = judge_files(&options.folder, 1, &options, &judged, error) &&
+              report_save(options.folder, &judged, error);
+    out->status = ok ? RUN_JUDGED : RUN_FAILED;
+    out->result = json_incref(judged.result);
+    judgement_free(&judged);
+}
+
+static run_outcome perform(workload *plan, const char *folder, const char *label,
+                           kav_error *error) {
+    run_outcome out = {.status = RUN_FAILED};
+    if (folder && !folder_is_free(folder, error))
+        return out;
+    signals_catch();
+    connection target;
+    bool connected = connection_open(&target, plan, error);
+    bool ready = connected &&
+                 (!plan->own_run_id || errand_claim_run_id(plan, &target.curl, error)) &&
+                 folder_create_for_run(folder, plan->name, &out.folder, error);
+    /* A fault that was left on may be why the target cannot be reached. */
+    journal_warn_of_leftovers(ready ? out.folder.text : NULL);
+    if (ready &&
+        file_write_json(path_join(out.folder.text, "workload.json").text, plan->document, error))
+        out.status = record(plan, &target, out.folder.text, label, error);
+    signals_release();
+    /* Other hosts may still be reading these keys. */
+    if (ready && plan->cleanup && !plan->hosts)
+        errand_clean_up(plan, &target.curl, &target.keys);
+    connection_close(&target);
+    if (out.status == RUN_RECORDED && plan->hosts <= 1)
+        judge(plan, &out, error);
+    return out;
+}
+
+run_outcome run_perform(const json_t *document, const origin *from, const char *folder,
+                        const char *label, kav_error *error) {
+    workload *plan = workload_parse(document, from, WORKLOAD_READY, error);
+    run_outcome out =
+        plan ? perform(plan, folder, label, error) : (run_outcome){.status = RUN_REFUSED};
+    workload_free(plan);
+    return out;
+}

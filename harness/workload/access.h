@@ -1,0 +1,29 @@
+/* TLS and credentials. A workload only says where a secret is; the secret itself stays here. */
+#ifndef WORKLOAD_ACCESS_H
+#define WORKLOAD_ACCESS_H
+
+#include "harness/workload/fields.h"
+
+/* Text is borrowed from the workload's document or from `owned`, and is NULL if not given. */
+typedef struct {
+    const char *ca_file, *client_cert, *client_key, *key_password, *proxy;
+    const char *user, *password; /* basic, or SigV4's keys */
+    const char *sigv4;           /* libcurl's provider string */
+    json_t *headers;             /* whole lines */
+    json_t *hidden;              /* each secret, in each form that a server might echo */
+    json_t *origins;             /* where they come from, for people */
+    json_t *owned;
+} credentials;
+
+/* Without `fetch`, the secrets are not read, and stand-ins take their place. */
+void credentials_parse(credentials *self, const fields *from, bool fetch);
+void credentials_free(credentials *self);
+
+/* Adds the text with every secret replaced. */
+void credentials_redact(const credentials *self, const char *text, size_t length, buffer *out);
+
+/* Refuses a bad name, and one that suggests a secret, for a header whose value is in plain sight.
+ */
+void header_check_plain(const fields *headers, const char *name);
+
+#endif

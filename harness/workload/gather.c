@@ -1,0 +1,221 @@
+/* From a command line to a workload document. */
+#include "harness/workload/workload.h"
+
+#include "harness/base/assets.h"
+#include "harness/base/files.h"
+#include "harness/base/memory.h"
+#include "harness/base/text.h"
+#include "harness/formats/document.h"
+#include "harness/formats/reader.h"
+
+#include <libgen.h>
+#include <unistd.h>
+
+const option_spec target_option_specs[] = {
+    {"target", OPTION_TEXT, "NAME|FILE",
+     "builtin (default), rest, etcd, swift, redis, riak, consul, rqlite, s3, or a profile of your "
+     "own"},
+    {"endpoint", OPTION_LIST, "URL", "a node of the store; repeat it for each"},
+    {"read-endpoint", OPTION_LIST, "URL", "a node that gets only reads"},
+    {"write-endpoint", OPTION_LIST, "URL", "a node that gets only writes"},
+    {"set", OPTION_LIST, "NAME=VALUE", "a parameter of the target; --dry-run lists them"},
+    {"timeout", OPTION_DURATION, "DURATION", "for one request (default 2s)", MILLISECOND},
+    {"ca-file", OPTION_TEXT, "FILE", "trust this certificate authority"},
+    {"client-cert", OPTION_TEXT, "FILE", "present this certificate"},
+    {"client-key", OPTION_TEXT, "FILE", "with this private key"},
+    {"bearer-env", OPTION_TEXT, "NAME", "send the bearer token in this environment variable"},
+    {"dry-run", OPTION_FLAG, NULL, "print the plan, and send and run nothing"},
+    {0},
+};
+
+const option_spec load_shape_option_specs[] = {
+    {"clients", OPTION_INTEGER, "N", "concurrent clients (default 8)", 1, LIMIT_CLIENTS},
+    {"keys", OPTION_INTEGER, "N", "keys in use at once (default 4)", 1, LIMIT_KEYS},
+    {"reads", OPTION_SHARE, "SHARE", "the share of operations that are reads (default 50%)"},
+    {"ops", OPTION_INTEGER, "N", "stop after this many operations, across all clients", 1},
+    {"duration", OPTION_DURATION, "DURATION",
+     "stop after this long (default 3s, unless --ops is given)", 1},
+    {"rate", OPTION_NUMBER, "N",
+     "operations a second, across all clients (default: a closed loop)"},
+    {"seed", OPTION_INTEGER, "N",
+     "the same seed gives each client the same operations (default: random)"},
+    {"threads", OPTION_INTEGER, "N", "threads that drive the clients (default 1)", 1, 64},
+    {"compress", OPTION_FLAG, NULL, "write history.jsonl.zst"},
+    {"keep-keys", OPTION_FLAG, NULL, "skip the profile's clean-up requests"},
+    {0},
+};
+
+/* A file, or else one of the documents built in from `folder`. */
+static json_t *load_named(const char *name, const char *base, const char *folder, const char *kind,
+                          char *shown, size_t room, kav_error *error) {
+    char *built_in = string_format("%s/%s.json", folder, name);
+    const asset *found = strchr(name, '/') ? NULL : asset_find(built_in);
+    free(built_in);
+    path_text path = path_join(base, name);
+    const char *file = *base && *name != '/' ? path.text : name;
+    snprintf(shown, room, "%s%s%.400s", found ? kind : "", found ? " " : "", found ? name : file);
+    if (found)
+        return document_parse(shown, found->data, found->length, error);
+    if (strpbrk(name, "/.") || file_exists(file))
+        return document_load(file, LIMIT_DOCUMENT_BYTES, error);
+    buffer list = {0};
+    for (const asset *a = assets; a->path; a++)
+        if (strncmp(a->path, folder, strlen(folder)) == 0 &&
+            !strchr(a->path + strlen(folder) + 1, '/'))
+            buffer_printf(&list, "%s%.*s", list.length ? ", " : "",
+                          (int)(strlen(a->path) - strlen(folder) - 6),
+                          a->path + strlen(folder) + 1);
+    kav_error_format(error, "there is no %s \"%s\"; give a JSON file, or one of: %s", kind, name,
+                     buffer_text(&list));
+    buffer_free(&list);
+    return NULL;
+}
+
+/* A saved workload must find its files from any folder. */
+static void make_absolute(json_t *object, const char *base) {
+    static const char *const paths[] = {"ca_file", "client_cert", "client_key", "file"};
+    char here[4096];
+    for (size_t i = 0; i < COUNT_OF(paths) && getcwd(here, sizeof here); i++) {
+        const char *path = get_text(object, paths[i]);
+        if (*path && *path != '/')
+            put_text(object, paths[i],
+                     path_join(*base == '/' ? base : path_join(here, base).text, path).text);
+    }
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at))
+        make_absolute(json_object_iter_value(at), base);
+}
+
+static json_t *object_at(json_t *document, const char *name) {
+    if (!has_value(document, name))
+        put(document, name, json_object());
+    return get(document, name);
+}
+
+static bool lay_over_target(json_t *document, const arguments *args, kav_error *error) {
+    static const char *const lists[][2] = {{"endpoint", "endpoints"},
+                                           {"read-endpoint", "read_endpoints"},
+                                           {"write-endpoint", "write_endpoints"}};
+    static const char *const files[][2] = {
+        {"ca-file", "ca_file"}, {"client-cert", "client_cert"}, {"client-key", "client_key"}};
+    bool replaced = argument_given(args, lists[0][0]) || argument_given(args, lists[1][0]) ||
+                    argument_given(args, lists[2][0]);
+    for (size_t i = 0; i < 3; i++) {
+        if (replaced &&
+            json_object_set(document, lists[i][1], argument_list(args, lists[i][0])) != 0)
+            json_object_del(document, lists[i][1]);
+        if (argument_given(args, files[i][0]))
+            put_text(object_at(document, "access"), files[i][1],
+                     argument_text(args, files[i][0], ""));
+    }
+    if (argument_given(args, "bearer-env"))
+        put(object_at(document, "access"), "bearer",
+            json_pack("{ss}", "env", argument_text(args, "bearer-env", "")));
+    make_absolute(get(document, "access"), "");
+    return workload_read_set(args, object_at(document, "set"), error);
+}
+
+bool workload_read_set(const arguments *args, json_t *set, kav_error *error) {
+    for (size_t i = 0; i < json_array_size(argument_list(args, "set")); i++) {
+        const char *pair = json_text(json_array_get(argument_list(args, "set"), i)),
+                   *value = strchr(pair, '=');
+        if (!value || value == pair)
+            return error_set(error, "--set: \"%.60s\" is not NAME=VALUE", pair);
+        json_object_setn_new(set, pair, (size_t)(value - pair), json_string(value + 1));
+    }
+    return true;
+}
+
+static void lay_over_load(json_t *document, const arguments *args) {
+    static const char *const plain[][2] = {{"clients", "clients"},
+                                           {"keys", "keys"},
+                                           {"reads", "reads"},
+                                           {"ops", "ops"},
+                                           {"rate", "rate"},
+                                           {"seed", "seed"},
+                                           {"threads", "threads"},
+                                           {"compress", "compress"},
+                                           {"k", "k"},
+                                           {"max-stale", "max_stale"}};
+    static const char *const texts[][2] = {{"checker", "checker"},
+                                           {"run-id", "run_id"},
+                                           {"host", "host"},
+                                           {"clock-offset", "clock_offset"}};
+    static const char *const durations[][2] = {{"duration", "duration"},
+                                               {"timeout", "timeout"},
+                                               {"max-gamma", "max_gamma"},
+                                               {"budget", "budget"}};
+    /* Either flag says how long the run is, whichever way the file said it. */
+    if (argument_given(args, "ops") || argument_given(args, "duration")) {
+        json_object_del(document, "ops");
+        json_object_del(document, "duration");
+    }
+    for (size_t i = 0; i < COUNT_OF(plain); i++)
+        json_object_set(document, plain[i][1], get(args->options, plain[i][0]));
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        if (argument_given(args, texts[i][0]))
+            put_text(document, texts[i][1], argument_text(args, texts[i][0], ""));
+    for (size_t i = 0; i < COUNT_OF(durations); i++)
+        if (argument_given(args, durations[i][0]))
+            put_text(document, durations[i][1],
+                     units_duration_exact(argument_integer(args, durations[i][0], 0)).text);
+    if (argument_given(args, "run-id"))
+        json_object_del(document, "started");
+    if (argument_given(args, "keep-keys"))
+        put(document, "cleanup", json_false());
+}
+
+static void name_after_file(json_t *document, const char *path) {
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path,
+               *dot = strrchr(name, '.');
+    if (!has_value(document, "name"))
+        put(document, "name",
+            text_to_json(name, dot && dot > name ? (size_t)(dot - name) : strlen(name)));
+}
+
+static bool inline_target(json_t *document, const arguments *args, const char *base, origin *from,
+                          kav_error *error) {
+    json_t *stated = get(document, "target");
+    bool flagged = argument_given(args, "target");
+    if (!flagged && has_value(document, "target") && !json_is_string(stated)) {
+        snprintf(from->profile, sizeof from->profile, "%.480s: target", from->workload);
+        return true;
+    }
+    char name[4096];
+    span given = span_trim((span){json_text(stated), json_string_length(stated)});
+    snprintf(name, sizeof name, "%.*s", (int)given.length, given.text);
+    const char *chosen = argument_text(args, "target", *name ? name : "builtin");
+    json_t *target = load_named(chosen, flagged ? "" : base, "workloads/targets", "target",
+                                from->profile, sizeof from->profile, error);
+    if (!target)
+        return flagged ? false : error_wrap(error, "%s: field \"target\"", from->workload);
+    fields_of(target, PROFILE_FIELDS,
+              &(kav_error){{0}}); /* tidies the names; mistakes come later */
+    name_after_file(target, chosen);
+    put(document, "target", target);
+    return true;
+}
+
+json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
+    const char *name = args->operand_count > 0 ? args->operands[0] : "default";
+    json_t *document =
+        load_named(name, "", "workloads", "workload", from->workload, sizeof from->workload, error);
+    if (!document)
+        return NULL;
+    char *copy = string_copy(name);
+    const char *base = strchr(name, '/') ? dirname(copy) : "";
+    fields top = fields_of(document, WORKLOAD_FIELDS, error);
+    field_format(&top, WORKLOAD_FORMAT);
+    fields_within(&top, "set", NULL);
+    fields_within(&top, "access", NULL);
+    bool ok = fields_ok(&top) || error_wrap(error, "%s", from->workload);
+    name_after_file(document, name);
+    make_absolute(get(document, "access"), base);
+    lay_over_load(document, args);
+    ok = ok && lay_over_target(document, args, error) &&
+         inline_target(document, args, base, from, error);
+    free(copy);
+    if (ok)
+        return document;
+    json_decref(document);
+    return NULL;
+}

@@ -1,0 +1,94 @@
+/* A workload, checked and ready to run. docs/workloads.md has the format. */
+#ifndef WORKLOAD_WORKLOAD_H
+#define WORKLOAD_WORKLOAD_H
+
+#include "generators/episodes.h"
+#include "generators/operations.h"
+#include "harness/base/arguments.h"
+#include "harness/base/limits.h"
+#include "harness/judge/judge.h"
+#include "harness/store/store.h"
+#include "harness/workload/access.h"
+#include "harness/workload/profile.h"
+
+#define WORKLOAD_FORMAT 1
+#define WORKLOAD_FIELDS                                                                            \
+    "format name description target endpoints read_endpoints write_endpoints set access clients "  \
+    "readers writers reads keys distribution zipf_exponent hot_share ops_per_key value_size "      \
+    "weights ops duration rate timeout give_up_after seed threads compress max_reply k checker "   \
+    "max_gamma max_stale budget faults quiet final_reads settings prefix cleanup run_id host "     \
+    "clock_offset started"
+
+typedef struct {
+    char *name, *url;
+    bool reads, writes;
+} endpoint;
+
+typedef struct {
+    const char *name;
+    store_fault builtin; /* STORE_NO_FAULT if it has commands */
+    int64_t lag;
+    json_t *start, *stop; /* lists of arguments */
+    json_t *nodes;        /* NULL for the names of the endpoints */
+    int64_t timeout;
+    fault_schedule schedule;
+} fault;
+
+/* Text and JSON are borrowed from the document. */
+typedef struct {
+    json_t *document; /* as resolved: every default is stated, and the profile is inside it */
+    const char *name;
+    profile target;
+    json_t *set;
+    credentials access;
+    endpoint endpoints[LIMIT_ENDPOINTS];
+    size_t endpoint_count;
+    bool own_store; /* the run starts the embedded store, and gives the endpoints their URLs */
+    store_options store;
+
+    operation_mix mix;
+    uint64_t ops_per_key;
+    size_t value_size, max_reply;
+    int64_t duration, timeout, give_up_after, quiet, clock_offset;
+    unsigned threads;
+    bool compress, final_reads, cleanup;
+    uint32_t hosts; /* 0 unless several drive the same keys */
+    const char *run_id;
+    bool own_run_id;           /* the user chose it, so the keys may not be fresh */
+    char *prefix, *prefix_end; /* every key starts with the first, and sorts before the second */
+
+    fault faults[LIMIT_FAULTS];
+    size_t fault_count;
+    json_t
+        *settings; /* on the server, by name: {"apply": [...], "restore": [...], "timeout": ...} */
+    judge_options judge;
+} workload;
+
+/* Where a document came from, for messages. */
+typedef struct {
+    char workload[512], profile[512];
+} origin;
+
+/* The flags that say what to run against, and those that say what to run. */
+extern const option_spec target_option_specs[], load_shape_option_specs[];
+
+/* The workload file or its name, if the command has an operand, with the flags laid over it and
+ * the profile put inside it. */
+json_t *workload_gather(const arguments *args, origin *from, kav_error *error);
+/* Adds each --set to the object. */
+bool workload_read_set(const arguments *args, json_t *set, kav_error *error);
+
+/* With INSPECT, nothing that the document names is touched: no secret and no checker is loaded. */
+typedef enum { WORKLOAD_INSPECT, WORKLOAD_READY } workload_use;
+
+/* The document is copied. */
+workload *workload_parse(const json_t *document, const origin *from, workload_use use,
+                         kav_error *error);
+void workload_free(workload *self);
+
+/* These are parts of workload_parse(). */
+void workload_parse_endpoints(workload *self, const fields *top);
+void workload_parse_faults(workload *self, const fields *top);
+void workload_parse_settings(workload *self, const fields *top);
+
+#endif
