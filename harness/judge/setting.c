@@ -87,7 +87,7 @@ static json_t *describe_run(const json_t *file) {
     json_t *run = json_object();
     put_text(run, "workload", get_text(workload, "name"));
     put_text(run, "target", get_text(get(workload, "target"), "name"));
-    static const char *const shared[] = {"set", "clients", "seed", "started"};
+    static const char *const shared[] = {"set", "clients", "seed", "started", "final_reads"};
     for (size_t i = 0; i < COUNT_OF(shared); i++)
         put_from(run, shared[i], workload);
     json_decref(workload);
