@@ -18,7 +18,7 @@ SANITIZERS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-om
 endif
 
 # libcurl is loaded when it is first needed: see harness/driver/libcurl.h.
-LIBRARIES := jansson libevent libzstd libxxhash
+LIBRARIES := jansson libevent libzstd
 WARNINGS  := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers
 LANGUAGE   = -std=c17 -D_GNU_SOURCE -I. $(shell pkg-config --cflags libcurl $(LIBRARIES) 2>/dev/null)
 COMPILE    = $(CC) $(LANGUAGE) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) -pthread -MMD -MP

@@ -19,9 +19,10 @@ struct kav_arena {
 };
 
 void *allocate_large(size_t bytes) {
-    if (bytes < HUGE_PAGE)
+    if (bytes < HUGE_PAGE / 2)
         return malloc(MAX(bytes, 1));
     void *block;
+    bytes = roundup(bytes, HUGE_PAGE);
     if (posix_memalign(&block, HUGE_PAGE, bytes) != 0)
         return NULL;
     madvise(block, bytes, MADV_HUGEPAGE);

@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 #include <string.h>
+#include <sys/param.h>
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 uint64_t names_hash(const char *text, size_t length) {
@@ -27,10 +29,23 @@ static void names_grow(names *self) {
     free(old);
 }
 
+/* Names are short, and a call to memcmp() would be a fifth of the time to read a history. */
+static inline bool same_bytes(const char *a, const char *b, size_t length) {
+    if (length < 4)
+        return length == 0 || (a[0] == b[0] && a[length / 2] == b[length / 2] && a[length - 1] == b[length - 1]);
+    uint32_t x, y, differs = 0;
+    for (size_t at = 0; at < length; at += 4) {
+        memcpy(&x, a + MIN(at, length - 4), 4);
+        memcpy(&y, b + MIN(at, length - 4), 4);
+        differs |= x ^ y;
+    }
+    return differs == 0;
+}
+
 static bool names_equal(const names *self, uint32_t number, const char *text, size_t length) {
     size_t known_length;
     const char *known = names_text(self, number, &known_length);
-    return known_length == length && memcmp(known, text, length) == 0;
+    return known_length == length && same_bytes(known, text, length);
 }
 
 uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t hash) {

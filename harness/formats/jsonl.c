@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     reader *in;
     line_scanner *scan;
+    size_t block_bytes;
     pthread_mutex_t reading, lock; /* `reading` guards the window, and `lock` what follows */
     pthread_cond_t changed;
     block *blocks, **queue;
@@ -96,7 +97,7 @@ static void scan_block(const pipeline *self, block *b) {
 }
 
 /* Reads whole lines into the block, and leaves a partial one in the window. */
-static void fill_block(reader *in, block *b) {
+static void fill_block(reader *in, block *b, size_t bytes) {
     span rest = reader_rest(in);
     buffer_clear(&b->text);
     buffer_add(&b->text, rest.text, rest.length);
@@ -105,7 +106,7 @@ static void fill_block(reader *in, block *b) {
     const char *feed = NULL;
     for (size_t searched = 0; !feed && !in->ended && searched <= LIMIT_LINE_BYTES;) {
         size_t before = b->text.length;
-        b->unreadable = !source_read(in->from, &b->text, BLOCK_BYTES, &b->error);
+        b->unreadable = !source_read(in->from, &b->text, bytes, &b->error);
         in->ended = b->unreadable || b->text.length == before;
         feed = memrchr(b->text.data + searched, '\n', b->text.length - searched);
         searched = b->text.length;
@@ -165,7 +166,7 @@ static block *take_block(pipeline *self, size_t own) {
     pthread_mutex_unlock(&self->lock);
     if (b) {
         pool_clear(&b->memory);
-        fill_block(self->in, b);
+        fill_block(self->in, b, self->block_bytes);
         pthread_mutex_lock(&self->lock);
         self->stopped |= self->in->ended;
         pthread_mutex_unlock(&self->lock);
@@ -205,10 +206,14 @@ static void work(void *context, size_t item, unsigned worker) {
 }
 
 static bool read_jsonl(reader *in) {
-    unsigned threads = source_progress(in->from) >= 1 ? 1 : MIN(in->threads, MOST_THREADS);
+    /* Below a few megabytes, touching fresh memory for more blocks costs more than it saves. */
+    uint64_t size = source_size(in->from);
+    bool small = size > 0 && size < 4 << 20;
+    unsigned threads = small ? 1 : MIN(in->threads, MOST_THREADS);
     block blocks[MOST_THREADS * BLOCKS_PER_THREAD] = {0}, *queue[COUNT_OF(blocks)];
     pipeline self = {.in = in,
                      .scan = in->independent == INDEPENDENT_YES ? NULL : scanner_choose(),
+                     .block_bytes = small ? BLOCK_BYTES / 6 : BLOCK_BYTES,
                      .reading = PTHREAD_MUTEX_INITIALIZER,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,

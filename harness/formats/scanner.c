@@ -5,6 +5,7 @@
 #include "harness/base/text.h"
 #include "harness/formats/record.h"
 
+#include <endian.h>
 #include <stdlib.h>
 
 /* The scanner is written once, around two primitives, and compiled once for each pair. */
@@ -24,7 +25,26 @@ INLINE bool is_digit(char c) {
     return (unsigned char)(c - '0') < 10;
 }
 
-#define TAKE(at, text) (memcmp(at, text, sizeof(text) - 1) == 0 && ((at) += sizeof(text) - 1))
+/* Compares eight bytes at a time, and folds to a load or two for constant text. memcmp() is left
+ * as a call wherever the compiler thinks that a branch is rare. */
+INLINE bool begins_with(const char *at, const char *text, size_t length) {
+    uint64_t differs = 0;
+#pragma GCC unroll 2
+    for (size_t done = 0; done < length; done += 8) {
+        uint64_t seen, wanted = 0, mask = 0;
+        memcpy(&seen, at + done, 8);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++) {
+            wanted |= done + i < length ? (uint64_t)text[done + i] << 8 * i : 0;
+            mask |= done + i < length ? UINT64_C(0xff) << 8 * i : 0;
+        }
+        differs |= (le64toh(seen) & mask) ^ wanted;
+    }
+    return differs == 0;
+}
+
+#define BEGINS(at, text) begins_with(at, text, sizeof(text) - 1)
+#define TAKE(at, text) (BEGINS(at, text) && ((at) += sizeof(text) - 1))
 
 INLINE const char *skip_spaces(const char *at) {
     while (__builtin_expect(*at == ' ', 0))
@@ -104,45 +124,50 @@ static const char *skip_unknown_field(const char *at, primitives with) {
 
 enum { UNSET = 0xff };
 
-INLINE const char *scan_field(const char *at, event *out, int64_t *weight, primitives with) {
-#define FIELD(name) (TAKE(at, "\"" name "\":") && (at = skip_spaces(at)))
-    if (FIELD("index"))
-        return scan_natural(at, &out->index, with);
-    if (FIELD("time")) {
-        out->time.kind = TIME_NUMBER;
-        return scan_natural(at, &out->time.whole, with);
+/* Which of the two usual words comes is as good as random, so that is decided without a branch. */
+INLINE const char *scan_type(const char *at, event *out) {
+    bool invoke = BEGINS(at, "\"invoke\""), ok = BEGINS(at, "\"ok\"");
+    out->type = (uint8_t)(invoke * EVENT_INVOKE + ok * EVENT_OK);
+    if (__builtin_expect(invoke + ok, 1))
+        return at + 4 + 4 * (size_t)invoke;
+    out->type = TAKE(at, "\"fail\"") ? EVENT_FAIL : TAKE(at, "\"info\"") ? EVENT_INFO : UNSET;
+    return out->type == UNSET ? NULL : at;
+}
+
+INLINE const char *scan_function(const char *at, event *out) {
+    bool read = BEGINS(at, "\"read\""), write = BEGINS(at, "\"write\"");
+    out->f = (uint8_t)(read * KAV_READ + write * KAV_WRITE);
+    if (__builtin_expect(read + write, 1))
+        return at + 6 + write;
+    out->f = KAV_CAS;
+    return TAKE(at, "\"cas\"") ? at : NULL;
+}
+
+/* Takes as many fields as come in the order in which kav writes them, and at least one. Returns
+ * what follows the last. */
+INLINE const char *scan_fields(const char *at, event *out, int64_t *weight, primitives with) {
+    const char *start = at;
+#define FIELD(name, ...)                                                                           \
+    if (__builtin_expect(BEGINS(at, "\"" name "\":"), 1)) {                                        \
+        at = skip_spaces(at + sizeof(name) + 2);                                                   \
+        at = (__VA_ARGS__);                                                                        \
+        if (!at || *at != ',')                                                                     \
+            return at;                                                                             \
+        start = at;                                                                                \
+        at = skip_spaces(at + 1);                                                                  \
     }
-    if (FIELD("process")) {
-        out->process.kind = SCALAR_INTEGER;
-        return scan_natural(at, &out->process.integer, with);
-    }
-    if (FIELD("type")) {
-        out->type = TAKE(at, "\"invoke\"") ? EVENT_INVOKE
-                    : TAKE(at, "\"ok\"")   ? EVENT_OK
-                    : TAKE(at, "\"fail\"") ? EVENT_FAIL
-                    : TAKE(at, "\"info\"") ? EVENT_INFO
-                                           : UNSET;
-        return out->type == UNSET ? NULL : at;
-    }
-    if (FIELD("f")) {
-        out->f = TAKE(at, "\"read\"")    ? KAV_READ
-                 : TAKE(at, "\"write\"") ? KAV_WRITE
-                 : TAKE(at, "\"cas\"")   ? KAV_CAS
-                                         : UNSET;
-        return out->f == UNSET ? NULL : at;
-    }
-    if (FIELD("key"))
-        return scan_name(at, &out->key, with);
-    if (FIELD("value"))
-        return scan_value(at, out, with);
-    if (FIELD("node"))
-        return scan_name(at, &out->node, with);
-    if (FIELD("error"))
-        return scan_name(at, &out->error, with);
-    if (FIELD("weight"))
-        return scan_natural(at, weight, with);
-    return skip_unknown_field(at, with);
+    FIELD("index", scan_natural(at, &out->index, with))
+    FIELD("time", out->time.kind = TIME_NUMBER, scan_natural(at, &out->time.whole, with))
+    FIELD("process", out->process.kind = SCALAR_INTEGER, scan_natural(at, &out->process.integer, with))
+    FIELD("type", scan_type(at, out))
+    FIELD("f", scan_function(at, out))
+    FIELD("key", scan_name(at, &out->key, with))
+    FIELD("value", scan_value(at, out, with))
+    FIELD("weight", scan_natural(at, weight, with))
+    FIELD("node", scan_name(at, &out->node, with))
+    FIELD("error", scan_name(at, &out->error, with))
 #undef FIELD
+    return start == at ? skip_unknown_field(at, with) : start;
 }
 
 /* What record_to_event() would conclude from these fields. */
@@ -157,18 +182,22 @@ INLINE bool interpret(event *out, int64_t weight) {
         out->key_hash = names_hash(out->key.text, out->key.length);
     else if (matters && (out->f == KAV_CAS || out->value.kind > SCALAR_NULL))
         out->style = KEYS_PLAIN;
-    if (!matters)
-        out->value = out->expected = (scalar){0};
+    out->value.kind = (uint8_t)(out->value.kind * matters);
+    out->expected.kind = (uint8_t)(out->expected.kind * matters);
     return true;
 }
 
 INLINE const char *scan_line(const char *at, event *out, primitives with) {
-    *out = (event){.index = -1, .type = UNSET, .f = UNSET};
+    /* In two halves, this is a few stores. Whole, it is a string instruction that is slow to start. */
+    memset(out, 0, sizeof *out / 2);
+    memset((char *)out + sizeof *out / 2, 0, sizeof *out / 2);
+    out->index = -1;
+    out->type = out->f = UNSET;
     int64_t weight = -1;
     if (*at != '{')
         return NULL;
     do
-        at = scan_field(skip_spaces(at + 1), out, &weight, with);
+        at = scan_fields(skip_spaces(at + 1), out, &weight, with);
     while (at && *at == ',');
     if (!at || *at++ != '}')
         return NULL;

@@ -219,6 +219,10 @@ bool source_was_cut(const source *self) {
     return self->cut;
 }
 
+uint64_t source_size(const source *self) {
+    return self->zstd ? 0 : self->size;
+}
+
 double source_progress(const source *self) {
     return self->size ? (double)self->position / (double)self->size : 0;
 }

@@ -16,6 +16,8 @@ bool source_read(source *self, buffer *into, size_t wanted, kav_error *error);
 
 /* Whether it ended in the middle of a zstd frame or of a character. */
 bool source_was_cut(const source *self);
+/* The length of the text, if the file is plain; otherwise 0. */
+uint64_t source_size(const source *self);
 /* How much of the file has been read, from 0 to 1; 0 for a pipe. */
 double source_progress(const source *self);
 

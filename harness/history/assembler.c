@@ -9,8 +9,11 @@
 
 #include <inttypes.h>
 
+#define INLINE static inline __attribute__((always_inline)) /* these run for every event */
 #define KEY_SKIPPED UINT32_MAX      /* it belongs to another shard or group */
 #define KEY_UNSAID (UINT32_MAX - 1) /* the completion may still name it */
+
+enum { SMALL_PROCESSES = 1 << 20 }; /* these are looked up directly; untouched pages cost nothing */
 
 /* ---- Time ---- */
 
@@ -63,7 +66,7 @@ static bool check_clock(assembler *self, const event *e, moment at, kav_error *e
 }
 
 /* Digits beyond a nanosecond are cut off. That can only make ties, which are concurrent. */
-static inline bool read_time(assembler *self, const event *e, moment at, int64_t *time,
+INLINE bool read_time(assembler *self, const event *e, moment at, int64_t *time,
                              kav_error *error) {
     if ((at.kind != self->clock || at.billionths || !self->clock_line) &&
         !check_clock(self, e, at, error))
@@ -100,7 +103,7 @@ static bool is_in_part(key_part part, uint64_t hash) {
     return part.count == 0 || scramble(hash) % part.count == part.index;
 }
 
-static uint32_t find_key(assembler *self, const event *e) {
+INLINE uint32_t find_key(assembler *self, const event *e) {
     history *out = self->out;
     bool named = e->key.kind != SCALAR_ABSENT;
     uint64_t hash = named ? e->key_hash : names_hash("", 0);
@@ -116,9 +119,13 @@ static uint32_t find_key(assembler *self, const event *e) {
     return key;
 }
 
-static uint32_t add_process(assembler *self, const event *e, kav_value name) {
+INLINE bool is_small(scalar process) {
+    return process.kind == SCALAR_INTEGER && (uint64_t)process.integer < SMALL_PROCESSES;
+}
+
+static uint32_t add_process(assembler *self, const event *e) {
     history *out = self->out;
-    kav_value shown = name;
+    kav_value name = history_value_of(out, e->process), shown = name;
     size_t file = json_array_size(out->files);
     if (file > 0) { /* keep the processes of separate files apart */
         buffer text = {0};
@@ -128,7 +135,10 @@ static uint32_t add_process(assembler *self, const event *e, kav_value name) {
         buffer_free(&text);
     }
     uint32_t process = history_add_process(out, shown);
-    table_set(&self->process_numbers, name, process);
+    if (is_small(e->process))
+        self->small_processes[e->process.integer] = process;
+    else
+        table_set(&self->process_numbers, name, process);
     size_t place = process - self->first_process;
     self->pending =
         memory_reserve(self->pending, &self->pending_capacity, place + 1, sizeof *self->pending);
@@ -136,10 +146,10 @@ static uint32_t add_process(assembler *self, const event *e, kav_value name) {
     return process;
 }
 
-static inline uint32_t find_process(assembler *self, const event *e) {
-    kav_value name = history_value_of(self->out, e->process);
-    uint32_t process = table_get(&self->process_numbers, name);
-    return process != TABLE_MISSING ? process : add_process(self, e, name);
+INLINE uint32_t find_process(assembler *self, const event *e) {
+    uint32_t process = is_small(e->process) ? self->small_processes[e->process.integer]
+                                            : table_get(&self->process_numbers, history_value_of(self->out, e->process));
+    return process != 0 && process != TABLE_MISSING ? process : add_process(self, e);
 }
 
 static bool set_node(assembler *self, const event *e, kav_op *op, kav_error *error) {
@@ -150,7 +160,7 @@ static bool set_node(assembler *self, const event *e, kav_op *op, kav_error *err
 
 /* ---- Operations ---- */
 
-static inline bool begin(assembler *self, const event *e, pending_op *p, kav_error *error) {
+INLINE bool begin(assembler *self, const event *e, pending_op *p, kav_error *error) {
     int64_t index = self->first_index + (e->index >= 0 ? e->index : (int64_t)self->events);
     self->next_index = MAX(self->next_index, index + 1);
     p->op = (kav_op){.finish = KAV_NEVER, .index = index, .f = e->f, .outcome = KAV_INFO};
@@ -166,13 +176,13 @@ static inline bool begin(assembler *self, const event *e, pending_op *p, kav_err
     return e->node.kind == SCALAR_ABSENT || set_node(self, e, &p->op, error);
 }
 
-static inline void shelve(assembler *self, pending_op *p) {
+/* Returns where the operation went, or NULL if its key is not kept. */
+INLINE kav_op *shelve(assembler *self, pending_op *p) {
     /* Among keyed operations, a read that never named its key shows nothing. */
     if (p->key == KEY_UNSAID)
         p->key = self->style == KEYS_IN_VALUE ? KEY_SKIPPED : find_key(self, &(event){0});
-    if (p->key != KEY_SKIPPED)
-        shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
     p->line = 0;
+    return p->key == KEY_SKIPPED ? NULL : shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
 }
 
 static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *error) {
@@ -188,16 +198,12 @@ static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *
 }
 
 /* A write's value is on its invocation, though some logs have it only on the completion. */
-static inline bool take_value(assembler *self, const event *e, pending_op *p, kav_error *error) {
-    kav_value value = history_value_of(self->out, e->value);
-    bool differs = value != p->op.value ||
-                   (e->f == KAV_CAS && history_value_of(self->out, e->expected) != p->op.expected);
-    if (e->f != KAV_CAS && p->op.value == KAV_NONE)
-        p->op.value = value;
-    else if (differs && value != KAV_NONE)
-        return error_set(error, "the value differs from its invocation's on line %" PRIu64,
-                         p->line);
-    return true;
+INLINE bool take_value(history *out, const event *e, kav_op *op) {
+    kav_value value = history_value_of(out, e->value), invoked = op->value;
+    if (e->f == KAV_CAS)
+        return value == KAV_NONE || (value == invoked && history_value_of(out, e->expected) == op->expected);
+    op->value = invoked | value;
+    return (invoked == value) + (invoked == KAV_NONE) + (value == KAV_NONE) > 0;
 }
 
 static void note_error(history *out, const event *e, const kav_op *op) {
@@ -205,35 +211,34 @@ static void note_error(history *out, const event *e, const kav_op *op) {
     table_set(&out->error_of, (uint64_t)op->index, names_add(&out->errors, e->error.text, length));
 }
 
-static inline bool complete(assembler *self, const event *e, moment finish, pending_op *p,
+INLINE bool complete(assembler *self, const event *e, moment finish, pending_op *p,
                             kav_error *error) {
     if (e->f != p->op.f)
         return error_set(error, "this completes a %s, but line %" PRIu64 " invoked a %s",
                          function_names[e->f], p->line, function_names[p->op.f]);
-    bool open_ended = e->is_row && finish.kind == TIME_ABSENT;
-    if (!open_ended && !read_time(self, e, finish, &p->op.finish, error))
+    int64_t time = KAV_NEVER;
+    uint64_t line = p->line;
+    if ((!e->is_row || finish.kind != TIME_ABSENT) && !read_time(self, e, finish, &time, error))
         return false;
-    if (p->op.finish < p->op.start)
-        return e->is_row
-                   ? error_set(error, "the operation finishes before it starts")
-                   : error_set(error, "the operation finishes before it starts, on line %" PRIu64,
-                               p->line);
+    if (time < p->op.start)
+        return e->is_row ? error_set(error, "the operation finishes before it starts")
+                         : error_set(error, "the operation finishes before it starts, on line %" PRIu64, line);
     if (e->key.kind != SCALAR_ABSENT && (p->key == KEY_UNSAID || e->key_hash != p->key_hash) &&
         !take_key(self, e, p, error))
         return false;
     if (p->op.node == 0 && e->node.kind != SCALAR_ABSENT && !set_node(self, e, &p->op, error))
         return false;
-    p->op.outcome = e->type;
-    if (p->key != KEY_SKIPPED) {
-        if (e->type == EVENT_OK && !take_value(self, e, p, error))
-            return false;
-        if (e->weight && e->f == KAV_WRITE && !p->op.weight)
-            p->op.weight = e->weight;
-        if (e->type != EVENT_OK && e->error.kind != SCALAR_ABSENT)
-            note_error(self->out, e, &p->op);
-    }
-    shelve(self, p);
-    return true;
+    kav_op *op = shelve(self, p);
+    if (!op)
+        return true;
+    op->finish = time;
+    op->outcome = e->type;
+    if (e->weight && e->f == KAV_WRITE && !op->weight)
+        op->weight = e->weight;
+    if (e->type != EVENT_OK && e->error.kind != SCALAR_ABSENT)
+        note_error(self->out, e, op);
+    return e->type != EVENT_OK || take_value(self->out, e, op) ||
+           error_set(error, "the value differs from its invocation's on line %" PRIu64, line);
 }
 
 static bool add_row(assembler *self, const event *e, kav_error *error) {
@@ -274,7 +279,7 @@ static bool misplaced(const event *e, const pending_op *p, kav_error *error) {
     return false;
 }
 
-static inline bool add_event(assembler *self, const event *e, kav_error *error) {
+INLINE bool add_event(assembler *self, const event *e, kav_error *error) {
     if (e->type == EVENT_NEMESIS)
         return add_nemesis(self, e, error);
     if (e->style != self->style && e->style != KEYS_EITHER && !check_style(self, e, error))
@@ -298,6 +303,8 @@ static inline bool add_event(assembler *self, const event *e, kav_error *error) 
 bool assembler_add(assembler *self, const event *events, size_t count, kav_error *error) {
     if (self->events == 0) {
         self->first_process = self->out->process_count;
+        if (!self->small_processes)
+            self->small_processes = memory_new(SMALL_PROCESSES, sizeof(uint32_t));
         self->first_time = INT64_MAX;
         self->last_time = INT64_MIN;
     }
@@ -356,5 +363,6 @@ void assembler_finish(assembler *self) {
     }
     self->next_index = MAX(self->next_index, self->first_index + (int64_t)self->events);
     table_free(&self->process_numbers);
+    free(self->small_processes);
     free(self->pending);
 }

@@ -23,7 +23,8 @@ typedef struct {
     bool may_abandon;    /* a process may invoke again, and leave its last operation unknown */
     size_t memory_limit; /* 0 for none */
 
-    table process_numbers;
+    uint32_t *small_processes; /* the history's number for each process, by its own */
+    table process_numbers;     /* the same for all others */
     pending_op *pending; /* of each process, from `first_process` on */
     size_t pending_capacity, first_process;
     uint64_t events, style_line, clock_line;

@@ -25,15 +25,15 @@ struct history {
 enum { TAG_INTEGER = 1, TAG_STRING, TAG_LITERAL };
 
 static inline bool value_fits_token(scalar value) {
-    return value.kind <= SCALAR_NULL ||
-           (value.kind == SCALAR_INTEGER && (uint64_t)value.integer + (1ULL << 61) < 1ULL << 62);
+    bool small = (uint64_t)value.integer + (1ULL << 61) < 1ULL << 62;
+    return (value.kind <= SCALAR_NULL) | ((value.kind == SCALAR_INTEGER) & small);
 }
 
 /* history_value_add(), with the usual case inline. */
 static inline kav_value history_value_of(history *self, scalar value) {
     if (!value_fits_token(value))
         return history_value_add(self, value);
-    return value.kind == SCALAR_INTEGER ? (kav_value)value.integer << 2 | TAG_INTEGER : KAV_NONE;
+    return ((kav_value)value.integer << 2 | TAG_INTEGER) * (value.kind == SCALAR_INTEGER);
 }
 
 history *history_new(void);

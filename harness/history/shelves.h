@@ -26,11 +26,14 @@ typedef struct {
 
 void shelves_extend(shelves *self, shelf_chain *chain);
 
-static inline void shelves_add(shelves *self, shelf_chain *chain, const kav_op *op) {
+static inline kav_op *shelves_add(shelves *self, shelf_chain *chain, const kav_op *op) {
     if (chain->free == chain->end)
         shelves_extend(self, chain);
-    self->ops[chain->free++] = *op;
+    kav_op *place = &self->ops[chain->free++];
+    __builtin_prefetch(place + 2, 1); /* there are more keys than the processor tracks by itself */
     chain->count++;
+    *place = *op;
+    return place;
 }
 
 const kav_op *shelves_gather(const shelves *self, const shelf_chain *chain, op_scratch *scratch);
