@@ -50,6 +50,6 @@ uint32_t count_below(const int64_t *times, uint32_t count, int64_t limit, uint32
     }
     uint32_t width = high - low;
     for (; width > 1; width -= width / 2)
-        low += times[low + width / 2 - 1] < limit ? width / 2 : 0;
+        low += width / 2 & -(uint32_t)(times[low + width / 2 - 1] < limit);
     return low + (width == 1 && times[low] < limit);
 }

@@ -32,7 +32,8 @@ static void names_grow(names *self) {
 /* Names are short, and a call to memcmp() would be a fifth of the time to read a history. */
 static inline bool same_bytes(const char *a, const char *b, size_t length) {
     if (length < 4)
-        return length == 0 || (a[0] == b[0] && a[length / 2] == b[length / 2] && a[length - 1] == b[length - 1]);
+        return length == 0 ||
+               (a[0] == b[0] && a[length / 2] == b[length / 2] && a[length - 1] == b[length - 1]);
     uint32_t x, y, differs = 0;
     for (size_t at = 0; at < length; at += 4) {
         memcpy(&x, a + MIN(at, length - 4), 4);

@@ -1,5 +1,6 @@
 /* One JSON event a line, on all cores. Threads take blocks of whole lines from the file and scan
- * them at once. Whichever finds the oldest block ready assembles it, so events stay in order. */
+ * them at once. The first thread also assembles them, in order, so that the tables for that stay
+ * in one core's cache. */
 #include "harness/formats/jsonl.h"
 
 #include "checkers/support/parallel.h"
@@ -23,18 +24,19 @@ typedef struct {
     line_kind trouble; /* with the last of the lines; LINE_EVENT if there is none */
     bool trouble_at_end, unreadable;
     kav_error error;
-    bool in_use, ready;
+    size_t number; /* in the order of the file */
+    bool in_use;
 } block;
 
 typedef struct {
     reader *in;
     line_scanner *scan;
     size_t block_bytes;
-    pthread_mutex_t reading, lock; /* `reading` guards the window, and `lock` what follows */
+    pthread_mutex_t reading, lock; /* `reading` guards the window and `taken`; `lock` the rest */
     pthread_cond_t changed;
-    block *blocks, **queue;
-    size_t depth, taken, assembled;
-    bool assembling, stopped, failed;
+    block *blocks, **ready; /* the scanned ones, in a ring by number */
+    size_t depth, taken, assembled, unassembled;
+    bool stopped, failed;
     uint64_t lines, torn_line;
     kav_error torn;
 } pipeline;
@@ -146,63 +148,67 @@ static bool assemble_block(pipeline *self, block *b) {
     return true;
 }
 
-/* Prefers the thread's own blocks, which are still in its cache. NULL when there is no more. */
-static block *take_block(pipeline *self, size_t own) {
-    block *b = NULL;
-    pthread_mutex_lock(&self->reading);
-    pthread_mutex_lock(&self->lock);
-    while (!self->stopped && self->taken - self->assembled == self->depth)
-        pthread_cond_wait(&self->changed, &self->lock);
-    if (!self->stopped) {
-        while (self->blocks[own].in_use)
-            own = (own + 1) % self->depth;
-        b = self->queue[self->taken++ % self->depth] = &self->blocks[own];
-        *b = (block){.text = b->text,
-                     .events = b->events,
-                     .capacity = b->capacity,
-                     .memory = b->memory,
-                     .in_use = true};
-    }
-    pthread_mutex_unlock(&self->lock);
-    if (b) {
-        pool_clear(&b->memory);
-        fill_block(self->in, b, self->block_bytes);
-        pthread_mutex_lock(&self->lock);
-        self->stopped |= self->in->ended;
-        pthread_mutex_unlock(&self->lock);
-    }
-    pthread_mutex_unlock(&self->reading);
-    return b;
+enum { BLOCKS_PER_THREAD = 3 };
+
+/* These three are entered and left with `lock` held. Each thread has blocks of its own. */
+static block *free_block(pipeline *self, unsigned worker) {
+    for (size_t i = 0; i < BLOCKS_PER_THREAD && !self->stopped; i++)
+        if (!self->blocks[(size_t)worker * BLOCKS_PER_THREAD + i].in_use)
+            return &self->blocks[(size_t)worker * BLOCKS_PER_THREAD + i];
+    return NULL;
 }
 
-static void hand_in(pipeline *self, block *done) {
+static void read_and_scan(pipeline *self, block *b) {
+    *b = (block){.text = b->text,
+                 .events = b->events,
+                 .capacity = b->capacity,
+                 .memory = b->memory,
+                 .in_use = true};
+    self->unassembled++;
+    pthread_mutex_unlock(&self->lock);
+    pool_clear(&b->memory);
+
+    pthread_mutex_lock(&self->reading);
+    b->number = self->taken++;
+    fill_block(self->in, b, self->block_bytes);
+    bool last = self->in->ended;
+    pthread_mutex_unlock(&self->reading);
+
+    scan_block(self, b);
     pthread_mutex_lock(&self->lock);
-    done->ready = true;
-    while (!self->assembling && !self->failed && self->assembled < self->taken &&
-           self->queue[self->assembled % self->depth]->ready) {
-        block *oldest = self->queue[self->assembled % self->depth];
-        self->assembling = true;
-        pthread_mutex_unlock(&self->lock);
-        bool ok = assemble_block(self, oldest);
-        pthread_mutex_lock(&self->lock);
-        self->assembling = oldest->in_use = false;
-        self->assembled++;
-        self->failed = !ok;
-        self->stopped |= !ok;
+    self->stopped |= last;
+    self->ready[b->number % self->depth] = b;
+}
+
+static void assemble_next(pipeline *self) {
+    block *b = self->ready[self->assembled % self->depth];
+    self->ready[self->assembled++ % self->depth] = NULL;
+    pthread_mutex_unlock(&self->lock);
+    self->failed = self->failed || !assemble_block(self, b);
+    pthread_mutex_lock(&self->lock);
+    b->in_use = false;
+    self->unassembled--;
+    self->stopped |= self->failed;
+}
+
+static void work(void *context, size_t item, unsigned thread) {
+    (void)thread;
+    pipeline *self = context;
+    bool assembles = item == 0;
+    pthread_mutex_lock(&self->lock);
+    while (!self->stopped || (assembles && self->unassembled > 0)) {
+        block *b = free_block(self, (unsigned)item);
+        if (assembles && self->ready[self->assembled % self->depth]) {
+            assemble_next(self);
+        } else if (b) {
+            read_and_scan(self, b);
+        } else {
+            pthread_cond_wait(&self->changed, &self->lock);
+            continue;
+        }
         pthread_cond_broadcast(&self->changed);
     }
     pthread_mutex_unlock(&self->lock);
-}
-
-enum { BLOCKS_PER_THREAD = 3 };
-
-static void work(void *context, size_t item, unsigned worker) {
-    (void)item;
-    pipeline *self = context;
-    for (block *b; (b = take_block(self, (size_t)worker * BLOCKS_PER_THREAD));) {
-        scan_block(self, b);
-        hand_in(self, b);
-    }
 }
 
 static bool read_jsonl(reader *in) {
@@ -210,7 +216,7 @@ static bool read_jsonl(reader *in) {
     uint64_t size = source_size(in->from);
     bool small = size > 0 && size < 4 << 20;
     unsigned threads = small ? 1 : MIN(in->threads, MOST_THREADS);
-    block blocks[MOST_THREADS * BLOCKS_PER_THREAD] = {0}, *queue[COUNT_OF(blocks)];
+    block blocks[MOST_THREADS * BLOCKS_PER_THREAD] = {0}, *ready[COUNT_OF(blocks)] = {0};
     pipeline self = {.in = in,
                      .scan = in->independent == INDEPENDENT_YES ? NULL : scanner_choose(),
                      .block_bytes = small ? BLOCK_BYTES / 6 : BLOCK_BYTES,
@@ -218,7 +224,7 @@ static bool read_jsonl(reader *in) {
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,
                      .blocks = blocks,
-                     .queue = queue,
+                     .ready = ready,
                      .depth = (size_t)threads * BLOCKS_PER_THREAD,
                      .lines = in->line - 1};
     kav_parallel(threads, threads, work, &self);

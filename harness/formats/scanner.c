@@ -158,7 +158,8 @@ INLINE const char *scan_fields(const char *at, event *out, int64_t *weight, prim
     }
     FIELD("index", scan_natural(at, &out->index, with))
     FIELD("time", out->time.kind = TIME_NUMBER, scan_natural(at, &out->time.whole, with))
-    FIELD("process", out->process.kind = SCALAR_INTEGER, scan_natural(at, &out->process.integer, with))
+    FIELD("process", out->process.kind = SCALAR_INTEGER,
+          scan_natural(at, &out->process.integer, with))
     FIELD("type", scan_type(at, out))
     FIELD("f", scan_function(at, out))
     FIELD("key", scan_name(at, &out->key, with))
@@ -188,7 +189,8 @@ INLINE bool interpret(event *out, int64_t weight) {
 }
 
 INLINE const char *scan_line(const char *at, event *out, primitives with) {
-    /* In two halves, this is a few stores. Whole, it is a string instruction that is slow to start. */
+    /* In two halves, this is a few stores. Whole, it is a string instruction that is slow to start.
+     */
     memset(out, 0, sizeof *out / 2);
     memset((char *)out + sizeof *out / 2, 0, sizeof *out / 2);
     out->index = -1;

@@ -15,6 +15,8 @@
 
 enum { SMALL_PROCESSES = 1 << 20 }; /* these are looked up directly; untouched pages cost nothing */
 
+enum { LOOK_AHEAD = 12 };
+
 /* ---- Time ---- */
 
 static void rescale_op(kav_op *op, void *context) {
@@ -66,8 +68,7 @@ static bool check_clock(assembler *self, const event *e, moment at, kav_error *e
 }
 
 /* Digits beyond a nanosecond are cut off. That can only make ties, which are concurrent. */
-INLINE bool read_time(assembler *self, const event *e, moment at, int64_t *time,
-                             kav_error *error) {
+INLINE bool read_time(assembler *self, const event *e, moment at, int64_t *time, kav_error *error) {
     if ((at.kind != self->clock || at.billionths || !self->clock_line) &&
         !check_clock(self, e, at, error))
         return false;
@@ -148,7 +149,8 @@ static uint32_t add_process(assembler *self, const event *e) {
 
 INLINE uint32_t find_process(assembler *self, const event *e) {
     uint32_t process = is_small(e->process) ? self->small_processes[e->process.integer]
-                                            : table_get(&self->process_numbers, history_value_of(self->out, e->process));
+                                            : table_get(&self->process_numbers,
+                                                        history_value_of(self->out, e->process));
     return process != 0 && process != TABLE_MISSING ? process : add_process(self, e);
 }
 
@@ -182,7 +184,9 @@ INLINE kav_op *shelve(assembler *self, pending_op *p) {
     if (p->key == KEY_UNSAID)
         p->key = self->style == KEYS_IN_VALUE ? KEY_SKIPPED : find_key(self, &(event){0});
     p->line = 0;
-    return p->key == KEY_SKIPPED ? NULL : shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
+    return p->key == KEY_SKIPPED
+               ? NULL
+               : shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
 }
 
 static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *error) {
@@ -201,7 +205,8 @@ static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *
 INLINE bool take_value(history *out, const event *e, kav_op *op) {
     kav_value value = history_value_of(out, e->value), invoked = op->value;
     if (e->f == KAV_CAS)
-        return value == KAV_NONE || (value == invoked && history_value_of(out, e->expected) == op->expected);
+        return value == KAV_NONE ||
+               (value == invoked && history_value_of(out, e->expected) == op->expected);
     op->value = invoked | value;
     return (invoked == value) + (invoked == KAV_NONE) + (value == KAV_NONE) > 0;
 }
@@ -212,7 +217,7 @@ static void note_error(history *out, const event *e, const kav_op *op) {
 }
 
 INLINE bool complete(assembler *self, const event *e, moment finish, pending_op *p,
-                            kav_error *error) {
+                     kav_error *error) {
     if (e->f != p->op.f)
         return error_set(error, "this completes a %s, but line %" PRIu64 " invoked a %s",
                          function_names[e->f], p->line, function_names[p->op.f]);
@@ -221,8 +226,10 @@ INLINE bool complete(assembler *self, const event *e, moment finish, pending_op 
     if ((!e->is_row || finish.kind != TIME_ABSENT) && !read_time(self, e, finish, &time, error))
         return false;
     if (time < p->op.start)
-        return e->is_row ? error_set(error, "the operation finishes before it starts")
-                         : error_set(error, "the operation finishes before it starts, on line %" PRIu64, line);
+        return e->is_row
+                   ? error_set(error, "the operation finishes before it starts")
+                   : error_set(error, "the operation finishes before it starts, on line %" PRIu64,
+                               line);
     if (e->key.kind != SCALAR_ABSENT && (p->key == KEY_UNSAID || e->key_hash != p->key_hash) &&
         !take_key(self, e, p, error))
         return false;
@@ -310,6 +317,8 @@ bool assembler_add(assembler *self, const event *events, size_t count, kav_error
     }
     uint64_t fingerprint = self->out->fingerprint;
     for (const event *e = events; e < events + count; e++, self->events++) {
+        if (events + count - e > LOOK_AHEAD) /* another core may have scanned these */
+            __builtin_prefetch(e[LOOK_AHEAD].key.text);
         if (!add_event(self, e, error))
             return error_wrap(error, "%s:%" PRIu64, self->path, e->line);
         fingerprint =

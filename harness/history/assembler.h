@@ -25,7 +25,7 @@ typedef struct {
 
     uint32_t *small_processes; /* the history's number for each process, by its own */
     table process_numbers;     /* the same for all others */
-    pending_op *pending; /* of each process, from `first_process` on */
+    pending_op *pending;       /* of each process, from `first_process` on */
     size_t pending_capacity, first_process;
     uint64_t events, style_line, clock_line;
     int64_t next_index, first_time, last_time;
