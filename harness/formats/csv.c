@@ -102,12 +102,30 @@ static bool check_header(const sheet *self, kav_error *error) {
                                  missing);
 }
 
+/* If the keys are in a column by another name, they would all be taken for one register. */
+static void warn_of_unused_column(const sheet *self, reader *in) {
+    int64_t unit;
+    for (size_t i = 0; i < self->cells.count && !has(self, FIELD_KEY); i++) {
+        span name = self->cells.cells[i];
+        if (name.length > 0 && field_of_row(name.text, name.length, &unit) == FIELD_UNKNOWN &&
+            field_of_event(name.text, name.length) == FIELD_UNKNOWN) {
+            history_warn(in->to->out,
+                         "%s: there is no \"key\" column, so all rows are one register; "
+                         "columns such as \"%.*s\" are ignored",
+                         in->path, (int)MIN(name.length, 60), name.text);
+            return;
+        }
+    }
+}
+
 static bool find_header(sheet *self, reader *in) {
     for (span line; in->line <= MOST_TITLE_LINES && reader_line(in, &line);) {
         pool_clear(&in->memory);
         bool found = read_header(self, reader_repair(in, line), &in->memory);
         if (found && !check_header(self, in->error))
             return reader_fail(in, in->line);
+        if (found)
+            warn_of_unused_column(self, in);
         reader_consume(in, line.length);
         if (found)
             return true;
@@ -182,13 +200,15 @@ static bool check_width(const sheet *self, kav_error *error) {
     while (count > self->width && self->cells.cells[count - 1].length == 0)
         count--;
     if (count > self->width)
-        return error_set(error, "%zu cells, but the header has %zu%s", count, self->width,
+        return error_set(error, "the header has %zu cells, but this row has %zu%s", self->width,
+                         count,
                          self->delimiter == ',' ? "; a number with a comma must be in quotes" : "");
     static const field needed[] = {FIELD_TIME, FIELD_FINISH, FIELD_F, FIELD_KEY, FIELD_VALUE};
     for (size_t i = 0; i < COUNT_OF(needed); i++)
         if (self->column[needed[i]] >= (int)count ||
             (!self->cells.terminated && count < self->width))
-            return error_set(error, "%zu cells, but the header has %zu", count, self->width);
+            return error_set(error, "the header has %zu cells, but this row has %zu", self->width,
+                             count);
     return true;
 }
 

@@ -99,6 +99,8 @@ static bool describe_file(const reader *in, const history_format *format, bool i
     const assembler *read = in->to;
     if (read->events == 0 && !is_run)
         return error_set(in->error, "%s: the history is empty: it has no operations", in->path);
+    if (!read->has_values && !is_run)
+        history_warn(out, "%s: no operation has a value, so this history shows nothing", in->path);
     if (source_was_cut(in->from))
         history_warn(out, "%s: the file is torn; what comes before the tear is used", in->path);
     if (in->legacy_line)

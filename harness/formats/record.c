@@ -21,9 +21,10 @@ static bool is_text(const datum *self) {
 }
 
 int record_type_of(const char *text, size_t length, bool is_row) {
+    /* A client's "error" or "success: false" does not promise that the write had no effect. */
     static const char *const outcomes[] = {
-        "ok success succeeded successful true yes", "fail failed false no aborted rejected",
-        "info unknown timeout timedout indeterminate error pending"};
+        "ok success succeeded successful true yes", "fail failed aborted rejected",
+        "info unknown timeout timedout indeterminate error pending false no"};
     word folded = word_fold(text, length, is_row);
     for (int type = 0; type <= (is_row ? EVENT_INFO : EVENT_INVOKE); type++)
         if (is_row ? word_is_among(folded.text, outcomes[type])

@@ -13,7 +13,7 @@
 #define KEY_SKIPPED UINT32_MAX      /* it belongs to another shard or group */
 #define KEY_UNSAID (UINT32_MAX - 1) /* the completion may still name it */
 
-enum { SMALL_PROCESSES = 1 << 20 }; /* these are looked up directly; untouched pages cost nothing */
+enum { SMALL_PROCESSES = 1 << 15 }; /* these are looked up directly */
 
 enum { LOOK_AHEAD = 12 };
 
@@ -308,10 +308,11 @@ INLINE bool add_event(assembler *self, const event *e, kav_error *error) {
 }
 
 bool assembler_add(assembler *self, const event *events, size_t count, kav_error *error) {
+    if (count == 0)
+        return true;
     if (self->events == 0) {
         self->first_process = self->out->process_count;
-        if (!self->small_processes)
-            self->small_processes = memory_new(SMALL_PROCESSES, sizeof(uint32_t));
+        self->small_processes = memory_new(SMALL_PROCESSES, sizeof(uint32_t));
         self->first_time = INT64_MAX;
         self->last_time = INT64_MIN;
     }
@@ -321,6 +322,7 @@ bool assembler_add(assembler *self, const event *events, size_t count, kav_error
             __builtin_prefetch(e[LOOK_AHEAD].key.text);
         if (!add_event(self, e, error))
             return error_wrap(error, "%s:%" PRIu64, self->path, e->line);
+        self->has_values |= (e->value.kind > SCALAR_NULL) & (e->type != EVENT_NEMESIS);
         fingerprint =
             fingerprint * 31 + (uint64_t)e->time.whole + e->key_hash + e->type +
             (e->value.kind == SCALAR_INTEGER ? (uint64_t)e->value.integer : e->value.length);

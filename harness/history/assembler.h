@@ -30,7 +30,7 @@ typedef struct {
     uint64_t events, style_line, clock_line;
     int64_t next_index, first_time, last_time;
     uint8_t clock; /* time_kind, once `clock_line` is set */
-    bool over_limit;
+    bool over_limit, has_values;
 } assembler;
 
 /* Messages start with the file and line. */

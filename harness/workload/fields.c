@@ -89,6 +89,10 @@ static bool is_clean_text(const json_t *value) {
 const char *field_text(const fields *self, const char *name, const char *otherwise) {
     if (!field_given(self, name) && otherwise)
         put_text(self->object, name, otherwise);
+    double real = json_real_value(get(self->object, name));
+    if (json_is_real(get(self->object, name)) && real >= 0 && real < 0x1p53 &&
+        real == (double)(int64_t)real)
+        put_int(self->object, name, (int64_t)real); /* 200.0 is 200 */
     json_t *value = get(self->object, name);
     if (json_is_number(value) || json_is_boolean(value)) {
         buffer text = {0};
@@ -128,10 +132,6 @@ typedef bool whole_parser(const char *, int64_t *, kav_error *);
 static int64_t read_whole(const fields *self, const char *name, whole_parser *parse,
                           short_text (*show)(int64_t), int64_t otherwise, int64_t least,
                           int64_t most) {
-    json_t *raw = get(self->object, name);
-    double real = json_real_value(raw);
-    if (json_is_real(raw) && real >= 0 && real < 0x1p53 && real == (double)(int64_t)real)
-        put_int(self->object, name, (int64_t)real);
     const char *text = field_text(self, name, NULL);
     kav_error cause;
     int64_t value = otherwise;

@@ -21,7 +21,8 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
     options.budget = 100 * MILLISECOND;
     kav_error error = {{0}};
     judgement judged;
-    if (!descriptor_write(file, data, size) || !judge_choose_checker(&options, size % 5 ? "auto" : "weighted", 1 + size % 3, &error))
+    if (!descriptor_write(file, data, size) ||
+        !judge_choose_checker(&options, size % 5 ? "auto" : "weighted", 1 + size % 3, &error))
         abort();
     if (judge_files(&(const char *){path}, 1, &options, &judged, &error)) {
         buffer text = {0};
@@ -32,7 +33,8 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
             abort();
         buffer_free(&text);
         judgement_free(&judged);
-    } else if (!error.text[0] || (strstr(error.text, "internal error") && !memmem(data, size, "internal", 8))) {
+    } else if (!error.text[0] ||
+               (strstr(error.text, "internal error") && !memmem(data, size, "internal", 8))) {
         fprintf(stderr, "%s\n", error.text);
         abort();
     }
@@ -47,7 +49,8 @@ static json_t *shipped(const char *name) {
 
 static workload *parse(json_t *document) {
     kav_error error;
-    workload *plan = workload_parse(document, &(origin){"workload", "profile"}, WORKLOAD_INSPECT, &error);
+    workload *plan =
+        workload_parse(document, &(origin){"workload", "profile"}, WORKLOAD_INSPECT, &error);
     json_decref(document);
     return plan;
 }
@@ -56,7 +59,8 @@ static workload *parse(json_t *document) {
 static void fuzz_workload(const char *data, size_t size) {
     json_t *document = json_loadb(data, size, JSON_ALLOW_NUL, NULL);
     if (json_is_object(document)) {
-        workload_free(parse(json_pack("{sOs[s]}", "target", document, "endpoints", "http://127.0.0.1:1")));
+        workload_free(
+            parse(json_pack("{sOs[s]}", "target", document, "endpoints", "http://127.0.0.1:1")));
         if (!json_is_object(get(document, "target")))
             put(document, "target", shipped("builtin"));
         workload *plan = parse(json_incref(document));
@@ -82,7 +86,8 @@ static void fuzz_reply(const char *data, size_t size) {
     base64_add_decoded(&out, data, size);
     buffer_clear(&out);
     base64_add(&out, data, size);
-    if (!base64_add_decoded(&back, out.data, out.length) || back.length != size || memcmp(back.data, data, size) != 0)
+    if (!base64_add_decoded(&back, out.data, out.length) || back.length != size ||
+        memcmp(back.data, data, size) != 0)
         abort();
     buffer_free(&body);
     buffer_free(&out);

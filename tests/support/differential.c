@@ -16,8 +16,9 @@ static bool same_scalar(scalar a, scalar b) {
 static bool same_event(const event *a, const event *b) {
     return a->time.kind == b->time.kind && a->time.whole == b->time.whole && a->index == b->index &&
            a->type == b->type && a->f == b->f && a->style == b->style && a->weight == b->weight &&
-           a->key_hash == b->key_hash && same_scalar(a->process, b->process) && same_scalar(a->key, b->key) &&
-           same_scalar(a->node, b->node) && same_scalar(a->error, b->error) && same_scalar(a->value, b->value) &&
+           a->key_hash == b->key_hash && same_scalar(a->process, b->process) &&
+           same_scalar(a->key, b->key) && same_scalar(a->node, b->node) &&
+           same_scalar(a->error, b->error) && same_scalar(a->value, b->value) &&
            same_scalar(a->expected, b->expected);
 }
 
@@ -29,12 +30,15 @@ scanner_finding compare_scanners(const char *text, size_t length) {
     line[length++] = '\n';
     event portable, vector, general;
     const char *end = scan_line_portable(line, &portable);
-    scanner_finding finding = end == scanner_choose()(line, &vector) ? SCANNERS_DECLINE : SCANNERS_DIFFER;
+    scanner_finding finding =
+        end == scanner_choose()(line, &vector) ? SCANNERS_DECLINE : SCANNERS_DIFFER;
     if (end && finding != SCANNERS_DIFFER) {
         pool memory = {0};
         kav_error error;
-        bool valid = jsonl_parse_line((span){line, length}, INDEPENDENT_AUTO, &memory, &general, &error) == LINE_EVENT;
-        bool same = valid && end == line + length && same_event(&portable, &vector) && same_event(&portable, &general);
+        bool valid = jsonl_parse_line((span){line, length}, INDEPENDENT_AUTO, &memory, &general,
+                                      &error) == LINE_EVENT;
+        bool same = valid && end == line + length && same_event(&portable, &vector) &&
+                    same_event(&portable, &general);
         finding = same ? SCANNERS_AGREE : SCANNERS_DIFFER;
         pool_free(&memory);
     }
