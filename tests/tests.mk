@@ -1,7 +1,7 @@
 # The Criterion suites. Tests run from the top of the checkout and find the program through $KAV.
 
 TEST_SUPPORT := $(call objects,$(call find,tests/support,*.c))
-TEST_LIBS     = $(shell pkg-config --libs criterion libevent_openssl openssl)
+TEST_LIBS     = $(shell pkg-config --libs criterion openssl)
 RUN_TESTS     = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 $(if $(ONLY),--filter '$(ONLY)')
 
 # Tests may convert freely; the source may not.

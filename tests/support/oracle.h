@@ -4,6 +4,7 @@
 #define TESTS_ORACLE_H
 
 #include "checkers/kav.h"
+#include "tests/support/process.h"
 
 enum { TINY_OPS = 16 };
 
@@ -27,12 +28,5 @@ bool oracle_linearizable(const tiny *history, int64_t until);
 /* Checks with the library, and fails the test on an error. Free the result. */
 kav_result *check_ops(const kav_op *ops, size_t count, const char *checker, uint64_t k);
 kav_verdict verdict_of(const kav_op *ops, size_t count, const char *checker, uint64_t k);
-
-/* Criterion's own assertions report every success to the runner, which is slow in a long loop. */
-#define require(condition, ...)                                                                    \
-    do {                                                                                           \
-        if (!(condition))                                                                          \
-            cr_assert_fail(__VA_ARGS__);                                                           \
-    } while (0)
 
 #endif

@@ -16,7 +16,7 @@ static char scratch[4096];
 static void **kept;
 static size_t kept_count, kept_capacity;
 
-static void *keep(void *block) {
+void *keep(void *block) {
     kept = memory_reserve(kept, &kept_capacity, kept_count + 1, sizeof *kept);
     return kept[kept_count++] = block;
 }
@@ -27,7 +27,7 @@ const char *format(const char *pattern, ...) {
     va_start(arguments, pattern);
     int length = vasprintf(&text, pattern, arguments);
     va_end(arguments);
-    cr_assert_geq(length, 0);
+    require(length >= 0, "out of memory");
     return keep(text);
 }
 
@@ -61,7 +61,7 @@ const char *scratch_write(const char *name, const char *text) {
 const char *scratch_read(const char *name) {
     buffer text = {0};
     kav_error error;
-    cr_assert(file_read(scratch_path(name), SIZE_MAX, &text, &error), "%s", error.text);
+    require(file_read(scratch_path(name), SIZE_MAX, &text, &error), "%s", error.text);
     return keep(text.data);
 }
 
@@ -92,6 +92,7 @@ child process_start(const char *const *argv) {
     /* A sanitizer's report must not look like the verdict "fail". */
     setenv("ASAN_OPTIONS", "exitcode=99", 1);
     setenv("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1", 1);
+    setenv("XDG_STATE_HOME", scratch_path(".state"), 1);
     self.pid = fork();
     if (self.pid == 0) {
         setpgid(0, 0);
@@ -104,15 +105,45 @@ child process_start(const char *const *argv) {
     }
     for (int i = 0; i < 3; i++)
         close(streams[i]);
-    cr_assert_gt(self.pid, 0);
+    require(self.pid > 0, "cannot fork");
     return self;
 }
 
 outcome process_wait(child running) {
-    int status;
-    cr_assert_eq(waitpid(running.pid, &status, 0), running.pid);
+    int status = 0;
+    require(waitpid(running.pid, &status, 0) == running.pid, "cannot wait");
     return (outcome){WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
                      scratch_read(running.out_path), scratch_read(running.err_path)};
+}
+
+void process_stop(child running) {
+    kill(-running.pid, SIGKILL);
+    kill(running.pid, SIGKILL);
+    waitpid(running.pid, NULL, 0);
+}
+
+void pause_for(int milliseconds) {
+    usleep(1000 * milliseconds);
+}
+
+void wait_until(const char *condition) {
+    for (int attempt = 0; SHELL(condition).code != 0; attempt++) {
+        require(attempt < 1200, "it never came true: %s", condition);
+        pause_for(50);
+    }
+}
+
+json_t *result_at(outcome run, int code, const char *file, int line) {
+    assert_exit_at(run, code, file, line);
+    return parse_json(run.out);
+}
+
+json_t *read_events(const char *name) {
+    json_t *events = keep(json_array());
+    for (const char *line = scratch_read(name), *end; (end = strchr(line, '\n')); line = end + 1)
+        if (json_array_append_new(events, json_loadb(line, end - line, 0, NULL)) != 0)
+            cr_assert_fail("%s has a line that is not JSON: %.200s", name, line);
+    return events;
 }
 
 outcome process_run(const char *const *argv) {
@@ -152,12 +183,12 @@ json_t *json_at(const json_t *document, const char *path) {
 
 json_int_t int_at(const json_t *document, const char *path) {
     const json_t *value = json_at(document, path);
-    cr_assert(json_is_integer(value), "no integer at %s", path);
+    require(json_is_integer(value), "no integer at %s", path);
     return json_integer_value(value);
 }
 
 const char *text_at(const json_t *document, const char *path) {
     const json_t *value = json_at(document, path);
-    cr_assert(json_is_string(value), "no string at %s", path);
+    require(json_is_string(value), "no string at %s", path);
     return json_string_value(value);
 }

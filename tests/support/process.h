@@ -18,6 +18,13 @@ typedef struct {
     const char *out_path, *err_path;
 } child;
 
+/* Criterion's own assertions report every success to the runner, which is slow in a long loop. */
+#define require(condition, ...)                                                                    \
+    do {                                                                                           \
+        if (!(condition))                                                                          \
+            cr_assert_fail(__VA_ARGS__);                                                           \
+    } while (0)
+
 #define ARGV(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define KAV(...) process_run(ARGV(kav_path(), __VA_ARGS__))
 #define KAV_START(...) process_start(ARGV(kav_path(), __VA_ARGS__))
@@ -29,12 +36,22 @@ typedef struct {
 void assert_exit_at(outcome result, int expected, const char *file, int line);
 void assert_contains_at(const char *text, const char *part, const char *file, int line);
 
+/* The JSON that a command printed, once its exit code is as expected. */
+#define result_of(run, code) result_at(run, code, __FILE__, __LINE__)
+json_t *result_at(outcome run, int code, const char *file, int line);
+
 const char *kav_path(void);
 /* Children run in the scratch folder, so relative paths in their arguments land there. */
 child process_start(const char *const *argv);
 outcome process_wait(child running);
+/* Kills it, and its process group. */
+void process_stop(child running);
 outcome process_run(const char *const *argv);
 outcome process_shell(const char *const *script_and_arguments);
+
+void pause_for(int milliseconds);
+/* Waits for up to a minute until the shell condition holds. */
+void wait_until(const char *condition);
 
 /* The absolute path of a name in the scratch folder. */
 const char *scratch_path(const char *name);
@@ -46,7 +63,11 @@ const char *source_path(const char *name);
 const char *corpus_path(const char *name);
 
 const char *format(const char *pattern, ...) __attribute__((format(printf, 1, 2)));
+/* Keeps a block reachable until the test ends. */
+void *keep(void *block);
 json_t *parse_json(const char *text);
+/* The whole lines of a history in the scratch folder. */
+json_t *read_events(const char *name);
 /* Follows a path such as "keys.0.min_k". NULL if it leads nowhere. */
 json_t *json_at(const json_t *document, const char *path);
 /* These fail the test if the path leads nowhere or to another type. */

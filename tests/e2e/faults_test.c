@@ -1,0 +1,157 @@
+/* Faults are always stopped, and nothing recorded is lost. */
+#include "generators/random.h"
+#include "harness/base/json.h"
+#include "tests/support/mock.h"
+
+#include <signal.h>
+
+/* While it is on, the file "on-NODE" exists. */
+static void write_workload(const char *schedule) {
+    scratch_write(
+        "w.json",
+        format("{\"rate\": 500, \"quiet\": \"20ms\", \"faults\": [{\"name\": \"flag\", %s,"
+               " \"start\": [\"touch\", \"on-{node}\"], \"stop\": [\"rm\", \"on-{node}\"]}]}",
+               schedule));
+}
+
+static void assert_healed(void) {
+    cr_assert_str_eq(SHELL("ls -d on-* run/active").out, "");
+}
+
+Test(faults, follow_their_schedule_and_end_in_final_reads) {
+    write_workload("\"at\": \"50ms\", \"for\": \"50ms\", \"every\": \"100ms\", \"count\": 3, "
+                   "\"nodes\": [\"a\", \"b; touch pwned\"]");
+    outcome plan = KAV("run", "w.json", "--dry-run");
+    assert_contains(plan.out, "touch 'on-b; touch pwned'");
+    cr_assert_str_eq(SHELL("ls").out, "w.json\n");
+
+    json_t *result =
+        result_of(KAV("run", "w.json", "--duration", "1500ms", "--json", "--out", "run"), 0);
+    cr_assert_eq(json_array_size(get(result, "faults")), 3);
+    cr_assert(!strcmp(text_at(result, "faults.1.name"), "flag-b; touch pwned") &&
+              !strcmp(text_at(result, "faults.2.name"), "flag-a"));
+    cr_assert_geq(int_at(result, "faults.0.end_ns") - int_at(result, "faults.0.start_ns"),
+                  50000000);
+    assert_healed();
+    assert_exit(SHELL("test -e pwned"), 1);
+    cr_assert_str_eq(SHELL("tail -n 24 run/history.jsonl | grep '\"ok\",\"f\":\"read\"' | sed "
+                           "'s/.*\"key\"//; s/\"value\":[^,]*//' | sort -u | wc -l")
+                         .out,
+                     "12\n");
+}
+
+Test(faults, one_that_fails_to_start_hangs_or_never_begins_makes_a_pass_unknown) {
+    const char *const cases[][2] = {
+        {"\"start\": [\"sh\", \"-c\", \"echo denied; exit 7\"], \"at\": \"0\"",
+         "exited with code 7: denied"},
+        {"\"start\": [\"no-such-program\"], \"at\": \"0\"", "cannot run no-such-program"},
+        {"\"start\": [\"sleep\", \"600\"], \"at\": \"0\", \"timeout\": \"900ms\"",
+         "did not finish within"},
+        {"\"start\": [\"true\"], \"at\": \"1h\"", ""}};
+    for (int i = 0; i < 4; i++) {
+        scratch_write("w.json", format("{\"ops\": 300, \"quiet\": \"1ms\", \"faults\": [{%s, "
+                                       "\"stop\": [\"touch\", \"stopped%d\"]}]}",
+                                       cases[i][0], i));
+        outcome run = KAV("run", "w.json", "--json");
+        assert_contains(run.err, cases[i][1]);
+        cr_assert_eq(int_at(result_of(run, 2), "outcomes.ok"), 312, "the clients did not go on");
+        assert_exit(SHELL(format("test -e stopped%d", i)), i == 3);
+        assert_exit(KAV("check", "results/w/latest"), 2);
+    }
+}
+
+Test(faults, are_stopped_on_sigint_and_sigterm) {
+    write_workload("\"at\": \"100ms\", \"for\": \"1h\"");
+    for (int i = 0; i < 2; i++) {
+        child run = KAV_START("run", "w.json", "--duration", "600s", "--out", "run");
+        wait_until("test -e on-n1 && test $(wc -l <run/history.jsonl) -gt 100");
+        assert_contains(KAV("heal", "run", "--yes").err, "still going");
+        kill(-run.pid, i ? SIGTERM : SIGINT);
+        assert_exit(process_wait(run), 0);
+        assert_healed();
+        SHELL("rm -r run");
+    }
+}
+
+Test(faults, after_sigkill_the_next_run_warns_and_heal_stops_them) {
+    write_workload("\"at\": \"0\", \"for\": \"1h\"");
+    child run = KAV_START("run", "w.json", "--duration", "600s", "--out", "run");
+    wait_until("test -e on-n1 && test $(wc -l <run/history.jsonl) -gt 100");
+    process_stop(run);
+    assert_contains(KAV("run", "--ops", "50").err, "kav heal");
+
+    outcome refused[] = {KAV("heal", "run"), KAV("replay", "run")};
+    for (int i = 0; i < 2; i++) {
+        assert_exit(refused[i], 3);
+        assert_contains(refused[i].err, "rm on-n1\n");
+    }
+    assert_exit(KAV("check", "run", "--out", "run"), 0);
+    assert_exit(KAV("report", "run"), 0);
+    assert_exit(SHELL("test -e on-n1"), 0);
+
+    assert_exit(SHELL("mkdir elsewhere; cd elsewhere; \"$KAV\" heal ../run --yes"), 0);
+    assert_healed();
+    cr_assert_str_eq(KAV("heal", "run").out, "Nothing to heal.\n");
+    cr_assert_str_empty(KAV("run", "--ops", "50").err);
+}
+
+Test(faults, a_full_disk_stops_the_run_heals_and_keeps_the_history) {
+    write_workload("\"at\": \"0\", \"for\": \"1h\"");
+    outcome run = SHELL("ulimit -f 200; \"$KAV\" run w.json --rate 0 --duration 600s --out run");
+    assert_exit(run, 3);
+    assert_contains(run.err, "history up to that point is kept");
+    assert_healed();
+    outcome check = KAV("check", "run", "--json");
+    cr_assert_gt(int_at(result_of(check, 0), "operations"), 300);
+    cr_assert_str_empty(check.err);
+}
+
+Test(crash, twenty_runs_killed_at_random_moments_check_soundly) {
+    rng random = rng_seeded(1, 7);
+    int passes = 0;
+    for (int i = 0; i < 20; i++) {
+        const char *folder = format("run%d", i);
+        child run = KAV_START("run", "--duration", "600s", "--keys", "2", "--threads", "2", "--out",
+                              folder, i % 2 ? "--compress" : "--json");
+        wait_until(format("ls %s/history.*", folder));
+        pause_for((int)rng_below(&random, 500));
+        process_stop(run);
+        outcome check = KAV("check", folder);
+        cr_assert(check.code == 0 || check.code == 2, "%s%s", check.out, check.err);
+        passes += check.code == 0;
+    }
+    cr_assert_gt(passes, 5);
+}
+
+/* Ten operations fill no buffer, so only the timer can have put them on disk. */
+static mock_reply answer_ten(mock *server, const mock_request *request) {
+    return request->number < 10 ? mock_rest(server, request) : (mock_reply){MOCK_HANG};
+}
+
+Test(crash, the_history_reaches_the_disk_without_waiting_for_more) {
+    for (int compressed = 0; compressed < 2; compressed++) {
+        mock *server = mock_start(answer_ten);
+        child run = KAV_START("run", "--target", "rest", "--endpoint", server->url, "--clients",
+                              "1", "--timeout", "600s", "--duration", "600s", "--out",
+                              format("run%d", compressed), compressed ? "--compress" : "--json");
+        wait_until(format("\"$KAV\" check run%d | grep -q '10 ok, 0 fail, 1 info'", compressed));
+        process_stop(run);
+        mock_stop(server);
+    }
+}
+
+Test(replay, repeats_until_a_fail_and_says_how_many_tries_it_took) {
+    write_workload("\"at\": \"0\", \"for\": \"10ms\"");
+    assert_exit(KAV("run", "w.json", "--ops", "60", "--out", "good"), 0);
+    json_t *result = result_of(
+        KAV("replay", "good", "--yes", "--until-fail", "3", "--json", "--out", "again"), 0);
+    cr_assert(int_at(result, "tries") == 3 && json_array_size(get(result, "faults")) == 1);
+    cr_assert_str_eq(SHELL("ls -d again*").out, "again\nagain.try-1\nagain.try-2\n");
+
+    assert_exit(
+        KAV("run", "--ops", "2000", "--keys", "1", "--set", "r=1", "--set", "w=1", "--out", "bad"),
+        1);
+    outcome again = KAV("replay", "bad", "--until-fail", "9");
+    assert_exit(again, 1);
+    assert_contains(again.out, "It failed after 1 try");
+}

@@ -1,0 +1,94 @@
+// Usage: node pages.js FOLDER MARKUP. pages_test.c makes the folder.
+"use strict";
+const assert = require("assert");
+const fs = require("fs");
+const {fileURLToPath} = require("url");
+const {launch} = require("../support/browser.js");
+
+const [folder, markup] = process.argv.slice(2);
+
+async function openAndExpect(page, path, phrases) {
+    await page.open(`${folder}/${path}`);
+    const text = await page.evaluate("document.querySelector('main').textContent");
+    for (const phrase of phrases) assert(text.includes(phrase), `${path} lacks "${phrase}"`);
+    assert.doesNotMatch(text, /undefined|NaN|\[object/, path);
+    assert.equal(await page.evaluate("document.querySelectorAll('img').length"), 0, path);
+    assert(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"),
+           `${path} is wider than the window`);
+}
+
+async function workTheTimeline(page) {
+    const count = selector => page.evaluate(`document.querySelectorAll("${selector}").length`);
+    const culprit = () => page.evaluate(
+        "document.querySelector('#timeline [data-op].culprit').getBoundingClientRect().toJSON()");
+    const readout = () => page.evaluate("document.querySelector('#timeline .readout').textContent");
+    assert(
+        await page.evaluate(
+            "document.querySelector('[data-op].culprit').getBoundingClientRect().bottom < innerHeight"),
+        "the witness is below the first screen");
+    assert(await count("[data-op].between") >= 3 && await count(".link") === 2);
+
+    await page.evaluate(
+        "document.querySelector('#timeline .pannable').scrollIntoView({block: 'center'})");
+    const start = await culprit(), x = start.x + start.width / 2, y = start.y + start.height / 2;
+    await page.mouse("mouseMoved", x, y);
+    assert.match(await readout(), /^#\d+ read .* behind/);
+    await page.mouse("mousePressed", x, y, {button: "left", clickCount: 1});
+    await page.mouse("mouseMoved", x - 80, y, {button: "left", buttons: 1});
+    await page.mouse("mouseReleased", x - 80, y, {button: "left"});
+    assert(Math.abs((await culprit()).x - (start.x - 80)) < 2, "dragging does not pan");
+    await page.mouse("mouseWheel", x - 80, y, {deltaX: 0, deltaY: -100});
+    assert((await culprit()).width > 1.2 * start.width, "the wheel does not zoom");
+
+    await page.press("0");
+    await page.press("-");
+    assert(Math.abs((await culprit()).width - start.width / 2) < 2, "minus does not zoom out");
+    const before = (await culprit()).x;
+    await page.press("ArrowRight");
+    assert((await culprit()).x < before, "the arrow key does not pan");
+    await page.press("n");
+    const first = await readout();
+    await page.press("n");
+    assert.notEqual(await readout(), first);
+
+    assert.equal(await count("#timeline .zone"), 0);
+    await page.evaluate("document.querySelector('#timeline input').click()");
+    assert(await count("#timeline .zone") > 0);
+}
+
+async function main() {
+    const page = await launch(`${folder}/../profile`);
+    try {
+        await openAndExpect(
+            page, "check/report.html",
+            ["fail", "The smallest witness", markup, "Versions behind", "left out"]);
+        await workTheTimeline(page);
+        await openAndExpect(page, "untimed/report.html", ["no order can explain"]);
+        await openAndExpect(page, "pass/report.html", [
+            "pass", "every read saw the latest write", markup, "Latency", "Throughput", "Errors",
+            "By node"
+        ]);
+        assert(await page.evaluate("document.querySelectorAll('[role=group] .fault').length") > 0,
+               "no fault is shaded");
+        await openAndExpect(page, "sweep/report.html",
+                            ["Recommended", "Pareto front", "r by w", "rejected"]);
+        await openAndExpect(page, "index.html", [markup, "least k", "p99 latency", "Sweeps"]);
+        const links = await page.evaluate("[...document.links].map(link => link.href)");
+        assert(links.length === 5 && links.every(link => fs.existsSync(fileURLToPath(link))),
+               links.join(" "));
+
+        const background = () => page.evaluate("getComputedStyle(document.body).backgroundColor");
+        const light = await background();
+        await page.send("Emulation.setEmulatedMedia",
+                        {features: [{name: "prefers-color-scheme", value: "dark"}]});
+        await page.send("Emulation.setDeviceMetricsOverride",
+                        {width: 400, height: 800, deviceScaleFactor: 1, mobile: false});
+        await openAndExpect(page, "fail #1/report.html", ["Stale reads over time"]);
+        assert.notEqual(await background(), light);
+        assert.deepEqual(page.problems, []);
+    } finally {
+        await page.close();
+    }
+}
+
+main();

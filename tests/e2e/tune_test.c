@@ -1,0 +1,80 @@
+#include "harness/base/json.h"
+#include "tests/support/mock.h"
+
+#include <signal.h>
+
+/* The delay is long beside any noise, so fewer replicas are surely faster. */
+#define SWEEP(...)                                                                                 \
+    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=3ms", "--ops", "400",      \
+        "--clients", "16", "--keys", "1", "--rounds", "2", "--by", "p50", "--json", __VA_ARGS__)
+
+Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_bound) {
+    json_t *strict = result_of(SWEEP("--out", "strict"), 0),
+           *loose = result_of(SWEEP("-k", "100"), 0);
+    cr_assert(!strcmp(text_at(strict, "recommended.r"), "3") ||
+              !strcmp(text_at(strict, "recommended.w"), "3"));
+    cr_assert(!strcmp(text_at(loose, "recommended.r"), "1") &&
+              !strcmp(text_at(loose, "recommended.w"), "1"));
+    cr_assert(text_is(json_at(strict, "settings.0"), "verdict", "fail") &&
+              int_at(strict, "settings.0.min_k") > 1);
+    cr_assert(json_is_true(json_at(strict, "settings.0.pareto")) &&
+              json_is_false(json_at(strict, "settings.4.pareto")));
+    assert_contains(text_at(strict, "settings.2.rejected"), "w must be from 1 to 3");
+    assert_contains(text_at(strict, "notes.2"), "not a guarantee");
+    assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.1"))), 1);
+    cr_assert_str_eq(SHELL("for r in 1 2; do grep -h '\"seed\"' strict/round$r*/workload.json | "
+                           "sort -u | wc -l; done")
+                         .out,
+                     "1\n1\n");
+}
+
+Test(tune, shows_the_nearest_when_none_holds) {
+    json_t *sweep = result_of(KAV("tune", "--vary", "n=5,9", "--set", "r=1", "--set", "w=1",
+                                  "--ops", "1500", "--keys", "1", "--rounds", "1", "--json"),
+                              1);
+    cr_assert(json_is_null(get(sweep, "recommended")) && has_value(sweep, "nearest"));
+    assert_contains(KAV("tune", "--vary", "rr=1,2").err, "did you mean r?");
+}
+
+Test(tune, an_interrupted_sweep_resumes) {
+    const char *const *command = ARGV(kav_path(), "tune", "--vary", "r=2,3", "--duration", "400ms",
+                                      "--rounds", "2", "--json", "--out", "sweep");
+    child first = process_start(command);
+    wait_until("test -s sweep/round1-r=3/history.jsonl");
+    kill(first.pid, SIGINT);
+    outcome stopped = process_wait(first);
+    assert_exit(stopped, 3);
+    assert_contains(stopped.err, "to resume");
+    const char *before = scratch_read("sweep/round1-r=2/workload.json");
+    json_t *sweep = result_of(process_run(command), 0);
+    cr_assert(json_array_size(json_at(sweep, "settings.0.runs")) == 2 &&
+              json_array_size(json_at(sweep, "settings.1.runs")) == 2);
+    cr_assert_str_eq(text_at(sweep, "settings.0.runs.0"), "round1-r=2");
+    cr_assert_str_eq(scratch_read("sweep/round1-r=2/workload.json"), before);
+    assert_contains(KAV("tune", "--vary", "r=1", "--out", "sweep").err,
+                    "another workload or --vary");
+}
+
+static mock_reply reject_odd_queries(mock *server, const mock_request *request) {
+    return strstr(request->target, "?odd") ? (mock_reply){400, "no such quorum"}
+                                           : mock_rest(server, request);
+}
+
+Test(tune, server_settings_are_applied_and_restored_and_refusals_are_rows) {
+    mock *server = mock_start(reject_odd_queries);
+    scratch_write(
+        "w.json",
+        "{\"target\": \"rest\", \"ops\": 40, \"settings\": {\"mode\": {"
+        "\"apply\": [\"sh\", \"-c\", \"echo set $1 >>log; test $1 != bad\", \"sh\", \"{value}\"],"
+        "\"restore\": [\"sh\", \"-c\", \"echo restore >>log\"]}}}");
+    json_t *sweep =
+        result_of(KAV("tune", "w.json", "--endpoint", server->url, "--vary", "mode=fast,bad",
+                      "--vary", "query=ok,odd", "--rounds", "1", "--json"),
+                  0);
+    mock_stop(server);
+    cr_assert_str_eq(scratch_read("log"),
+                     "set fast\nrestore\nset fast\nrestore\nset bad\nrestore\nset bad\nrestore\n");
+    assert_contains(text_at(sweep, "settings.1.rejected"), "HTTP 400: no such quorum");
+    assert_contains(text_at(sweep, "settings.2.rejected"), "cannot apply mode=bad");
+    cr_assert_str_eq(text_at(sweep, "recommended.query"), "ok");
+}

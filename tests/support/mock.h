@@ -1,0 +1,54 @@
+/* A scriptable HTTP server on loopback, in the test's own process. It keeps a plain key-value map,
+ * and remembers every request. */
+#ifndef TESTS_MOCK_H
+#define TESTS_MOCK_H
+
+#include "tests/support/process.h"
+
+#include <pthread.h>
+
+typedef struct {
+    char method[8], target[2048], headers[8192];
+    const char *body;
+    int number; /* from 0, across all connections */
+} mock_request;
+
+typedef struct {
+    int status; /* or MOCK_DROP, MOCK_DIE or MOCK_HANG */
+    const char *body, *headers;
+} mock_reply;
+
+enum { MOCK_DROP = -1, MOCK_DIE = -2, MOCK_HANG = -3 };
+
+typedef struct mock mock;
+/* Runs under the server's lock. */
+typedef mock_reply mock_handler(mock *server, const mock_request *request);
+
+struct mock {
+    const char *url;
+    mock_handler *handle;
+    const void *script;
+    json_t *requests; /* {"method", "target", "headers", "body"} */
+    json_t *values;
+    int connections;
+
+    int listener, sockets[2048];
+    pthread_t acceptor, threads[2048];
+    pthread_mutex_t lock;
+    struct ssl_ctx_st *tls;
+};
+
+/* PUT and GET on the map, by the path without its query. */
+mock_reply mock_rest(mock *server, const mock_request *request);
+
+mock *mock_start(mock_handler *handle);
+/* With server.pem and server.key from the scratch folder. It asks for a client certificate that
+ * is signed by `client_ca`, unless that is NULL. */
+mock *mock_start_tls(mock_handler *handle, const char *client_ca);
+/* The requests can be read after this. */
+void mock_stop(mock *self);
+
+/* A port on loopback that was free a moment ago. */
+int free_port(void);
+
+#endif
