@@ -29,7 +29,7 @@ find    = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY_SOURCES := $(call find,checkers,*.c)
-PROGRAM_SOURCES := $(filter-out harness/main.c,$(call find,generators harness,*.c))
+PROGRAM_SOURCES := $(filter-out harness/main.c harness/package/%,$(call find,generators harness,*.c))
 ASSETS          := $(call find,workloads,*.json) $(call find,harness/reports/page,*)
 # Everything but main(), for the program, the tests and the benchmarks to link against.
 PARTS           := $(BUILD)/libharness.a $(BUILD)/libcheckers.a

@@ -13,6 +13,7 @@
 
 /* Criterion gives each test a process of its own, so these are the state of one test. */
 static char scratch[4096];
+static pid_t running_children[64]; /* 0 for a free place */
 static void **kept;
 static size_t kept_count, kept_capacity;
 
@@ -37,7 +38,19 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return 0;
 }
 
+static void replace_child(pid_t old, pid_t new) {
+    for (size_t i = 0; i < sizeof running_children / sizeof old; i++)
+        if (running_children[i] == old) {
+            running_children[i] = new;
+            return;
+        }
+}
+
+/* A test that fails leaves early, with its children still running. */
 static void scratch_remove(void) {
+    for (size_t i = 0; i < sizeof running_children / sizeof(pid_t); i++)
+        if (running_children[i])
+            process_stop((child){running_children[i]});
     nftw(scratch, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
@@ -106,12 +119,14 @@ child process_start(const char *const *argv) {
     for (int i = 0; i < 3; i++)
         close(streams[i]);
     require(self.pid > 0, "cannot fork");
+    replace_child(0, self.pid);
     return self;
 }
 
 outcome process_wait(child running) {
     int status = 0;
     require(waitpid(running.pid, &status, 0) == running.pid, "cannot wait");
+    replace_child(running.pid, 0);
     return (outcome){WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
                      scratch_read(running.out_path), scratch_read(running.err_path)};
 }
@@ -120,6 +135,7 @@ void process_stop(child running) {
     kill(-running.pid, SIGKILL);
     kill(running.pid, SIGKILL);
     waitpid(running.pid, NULL, 0);
+    replace_child(running.pid, 0);
 }
 
 void pause_for(int milliseconds) {
@@ -158,8 +174,8 @@ outcome process_shell(const char *const *script_and_arguments) {
 }
 
 void assert_exit_at(outcome result, int expected, const char *file, int line) {
-    cr_assert_eq(result.code, expected, "%s:%d: exit %d, not %d\n%.3000s\n%.3000s", file, line,
-                 result.code, expected, result.out, result.err);
+    cr_assert_eq(result.code, expected, "%s:%d: exit %d, not %d\n%.2000s\n%.1500s", file, line,
+                 result.code, expected, result.err, result.out);
 }
 
 void assert_contains_at(const char *text, const char *part, const char *file, int line) {

@@ -1,0 +1,185 @@
+/* The kav program, as whole processes. */
+#include "harness/base/files.h"
+#include "harness/base/memory.h"
+#include "tests/bench/timing.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define HISTORY "history.jsonl"
+
+static cost time_kav(const char *const *argv) {
+    cost spent = time_command(argv);
+    if (spent.code > 1) {
+        fprintf(stderr, "kav %s exited with %d; see build/bench/output\n", argv[1], spent.code);
+        exit(1);
+    }
+    return spent;
+}
+
+void bench_exact(void) {
+    generate(HISTORY, "--ops 1000000 --clients 64 -k 90 --unknown 1%");
+    cost verdict = time_kav(ARGV(KAV, "check", HISTORY, "--verdict-only")),
+         full = time_kav(ARGV(KAV, "check", HISTORY, "--json"));
+    printf("1,000,000 operations on one key, 64 clients, 1%% unknown writes\n"
+           "  k=1 alone (--verdict-only)   %.0f ms\n  the exact k, %.0f, and measures  %.0f ms  "
+           "%.2fx (the goal is at most 3x)\n",
+           1e3 * verdict.seconds, figure_after("\"min_k\":"), 1e3 * full.seconds,
+           full.seconds / verdict.seconds);
+    unlink(HISTORY);
+}
+
+/* The words of $PEER, then the file. No shell is in between, so none is timed. */
+static cost time_peer(const char *file) {
+    char *words = string_copy(getenv("PEER")), *rest = words;
+    const char *argv[34] = {0};
+    int count = 0;
+    while (count < 32 && (argv[count] = strtok_r(count ? NULL : words, " ", &rest)))
+        count++;
+    argv[count] = file;
+    cost spent = time_command(argv);
+    free(words);
+    return spent;
+}
+
+static void print_rival(const char *name, cost rival, cost kav) {
+    printf("  %-8s %9.1f ms %7.0f MB  %s%.2fx kav's time%s\n", name, 1e3 * rival.seconds,
+           rival.megabytes, rival.code >= 128 ? "over " : "", rival.seconds / kav.seconds,
+           rival.code >= 128 ? ": no answer"
+           : rival.code      ? ": it did not exit with 0"
+                             : "");
+}
+
+void bench_peers(void) {
+    const char *const histories[][2] = {
+        {"1,000,000 operations, 1,000 keys, 5 clients each",
+         "--ops 1000000 --keys 1000 --clients 5000"},
+        {"100,000 operations, one key, 8 clients", "--ops 100000 --clients 8"},
+        {"10,000 operations, one key, 32 clients", "--ops 10000 --clients 32"},
+    };
+    for (int i = 0; i < 3; i++) {
+        generate(HISTORY, histories[i][1]);
+        cost kav = time_kav(ARGV(KAV, "check", HISTORY));
+        printf("%s, atomic\n  %-8s %9.1f ms %7.0f MB\n", histories[i][0], "kav", 1e3 * kav.seconds,
+               kav.megabytes);
+        print_rival("portable", time_kav(ARGV("env", "KAV_PORTABLE=1", KAV, "check", HISTORY)),
+                    kav);
+        print_rival("wc -l", time_command(ARGV("wc", "-l", HISTORY)), kav);
+        print_rival("md5sum", time_command(ARGV("md5sum", HISTORY)), kav);
+        print_rival("Jansson", time_command(ARGV("../kav-bench", "--jansson", HISTORY)), kav);
+        if (getenv("PEER"))
+            print_rival("PEER", time_peer(HISTORY), kav);
+    }
+    unlink(HISTORY);
+}
+
+void bench_search(void) {
+    const char *corpus = getenv("CORPUS");
+    FILE *list = corpus ? fopen(path_join(corpus, "expected.tsv").text, "r") : NULL;
+    if (!list) {
+        puts("The Jepsen corpus is absent, so search is skipped.");
+        return;
+    }
+    double kav = 0, alone = 0, peer = 0, idle = 0;
+    int files = 0, disagreements = 0;
+    for (char name[256], verdict[16]; fscanf(list, "%255s %15s", name, verdict) == 2;) {
+        if (strcmp(verdict, "verdict") == 0)
+            continue;
+        files++;
+        time_once(ARGV(KAV, "convert", path_join(corpus, name).text, "--to", "jsonl"), 30);
+        rename("output", HISTORY);
+        cost own = time_kav(ARGV(KAV, "check", HISTORY)),
+             other = getenv("PEER") ? time_peer(HISTORY) : own;
+        kav += own.seconds;
+        peer += other.seconds;
+        alone += time_kav(ARGV(KAV, "check", HISTORY, "--verdict-only")).seconds;
+        idle += time_command(ARGV("true")).seconds;
+        disagreements += own.code != other.code;
+    }
+    fclose(list);
+    printf("%d Jepsen histories as jsonl, a process for each\n  true                %6.0f ms\n  "
+           "kav --verdict-only  %6.0f ms\n  kav                 %6.0f ms\n",
+           files, 1e3 * idle, 1e3 * alone, 1e3 * kav);
+    if (getenv("PEER"))
+        printf("  PEER                %6.0f ms  %.1fx kav's time, with %d other exit codes\n",
+               1e3 * peer, peer / kav, disagreements);
+    unlink(HISTORY);
+}
+
+void bench_growth(void) {
+    const char *const shapes[][2] = {{"1,000 keys", "--keys 1000 --clients 5000"},
+                                     {"one key", "--clients 8"},
+                                     {"one stale key", "--clients 16 -k 10"}};
+    puts("From 1 to 10 million operations (the goal is at most 12x)");
+    for (int i = 0; i < 3; i++) {
+        cost spent[2];
+        for (int large = 0; large < 2; large++) {
+            char flags[128];
+            snprintf(flags, sizeof flags, "--ops %d %s", large ? 10000000 : 1000000, shapes[i][1]);
+            generate(HISTORY, flags);
+            spent[large] = time_kav(ARGV(KAV, "check", HISTORY));
+        }
+        printf("  %-14s %.2f to %.2f s, %.1fx   %.0f to %.0f MB, %.1fx\n", shapes[i][0],
+               spent[0].seconds, spent[1].seconds, spent[1].seconds / spent[0].seconds,
+               spent[0].megabytes, spent[1].megabytes, spent[1].megabytes / spent[0].megabytes);
+    }
+    unlink(HISTORY);
+}
+
+void bench_memory(void) {
+    generate(HISTORY ".zst", "--ops 50000000 --keys 1000 --clients 5000 -k 3 | zstd -1");
+    cost spent = time_once(
+        ARGV(KAV, "check", HISTORY ".zst", "--max-memory", "1G", "--out", "checked"), 900);
+    struct stat page = {0};
+    stat("checked/report.html", &page);
+    printf("50,000,000 stale operations on 1,000 keys, from zstd, with --max-memory 1G\n  exit %d, "
+           "%.0f s, %.0f MB; report.html has %.1f MB\n",
+           spent.code, spent.seconds, spent.megabytes, (double)page.st_size / 1e6);
+    unlink(HISTORY ".zst");
+}
+
+static pid_t start_store(const char *setting, char *url, int size) {
+    int ends[2];
+    pid_t store = pipe(ends) == 0 ? fork() : -1;
+    if (store == 0) {
+        dup2(ends[1], 1);
+        close(2);
+        alarm(120);
+        execl(KAV, KAV, "store", "--listen", "127.0.0.1:0", "--set", setting, NULL);
+        _exit(127);
+    }
+    ssize_t length = store > 0 && close(ends[1]) == 0 ? read(ends[0], url, size - 1) : 0;
+    if (length <= 0)
+        exit(1);
+    url[length - 1] = '\0';
+    close(ends[0]);
+    return store;
+}
+
+/* wrk only reads, and a read of a key that is not there costs this store the least. */
+void bench_driver(void) {
+    puts("Requests a second, one thread and 32 connections (the goal is at least 0.8x wrk)");
+    const char *const stores[][2] = {{"no delay", "delay=0"}, {"100us delay", "delay=100us"}};
+    for (int s = 0; s < 2; s++) {
+        char url[64];
+        pid_t store = start_store(stores[s][1], url, sizeof url);
+        double wrk[5], kav[5], ratio[5];
+        for (int i = 0; i < 5; i++) {
+            time_once(ARGV("wrk", "-t1", "-c32", "-d2s", path_join(url, "key").text), 30);
+            wrk[i] = figure_after("Requests/sec:");
+            time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
+                           "--reads", "99%", "--duration", "2s", "--json", "--out", "run"),
+                      60);
+            kav[i] = figure_after("\"throughput\":");
+            ratio[i] = kav[i] / wrk[i];
+            time_once(ARGV("rm", "-r", "run"), 30);
+        }
+        kill(store, SIGTERM);
+        waitpid(store, NULL, 0);
+        printf("  kav store, %-12s wrk %.0f, kav %.0f while recording, %.2fx\n", stores[s][0],
+               median_of(wrk, 5), median_of(kav, 5), median_of(ratio, 5));
+    }
+}
