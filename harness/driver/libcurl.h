@@ -17,9 +17,9 @@
     X(easy_perform)                                                                                \
     X(easy_strerror)                                                                               \
     X(easy_cleanup)                                                                                \
-    X(slist_append) X(slist_free_all) X(multi_init) X(multi_setopt) X(multi_add_handle)            \
-        X(multi_remove_handle) X(multi_socket_action) X(multi_assign) X(multi_info_read)           \
-            X(multi_cleanup)
+    X(slist_append)                                                                                \
+    X(slist_free_all) X(multi_init) X(multi_setopt) X(multi_add_handle) X(multi_remove_handle)     \
+        X(multi_socket_action) X(multi_assign) X(multi_info_read) X(multi_cleanup)
 
 typedef struct {
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is being declared

@@ -39,7 +39,8 @@ Test(driver, a_write_whose_connection_drops_is_unknown_and_never_resent) {
 
     json_t *retired = keep(json_object()), *event;
     size_t i;
-    json_array_foreach (read_events("run/history.jsonl"), i, event) {
+    const json_t *events = read_events("run/history.jsonl");
+    json_array_foreach (events, i, event) {
         const char *process = format("%ld", get_int(event, "process"));
         if (get(retired, process))
             cr_assert_fail("process %s went on after an unknown outcome", process);
@@ -88,7 +89,8 @@ Test(driver, errors_timeouts_and_redirects_leave_a_write_unknown) {
     count_distinct_writes(server);
     json_t *event;
     size_t i, troubles = 0;
-    json_array_foreach (read_events("run/history.jsonl"), i, event) {
+    const json_t *events = read_events("run/history.jsonl");
+    json_array_foreach (events, i, event) {
         if (get(event, "error"))
             cr_assert_str_eq(get_text(event, "type"),
                              text_is(event, "f", "write") ? "info" : "fail");

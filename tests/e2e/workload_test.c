@@ -7,7 +7,8 @@
 static json_t *scripts_of(const char *folder) {
     json_t *scripts = keep(json_object()), *event;
     size_t i;
-    json_array_foreach (read_events(format("%s/history.jsonl", folder)), i, event) {
+    const json_t *events = read_events(format("%s/history.jsonl", folder));
+    json_array_foreach (events, i, event) {
         const char *process = format("%ld", get_int(event, "process"));
         if (text_is(event, "type", "invoke"))
             put_text(scripts, process,

@@ -1,7 +1,7 @@
 #include "tests/support/servers.h"
 
-/* An object server is down while the keys are written, and back for the final reads. Each of those
- * goes to it one time in three. */
+/* An object server is down while the keys are overwritten, and back for the final reads. Each of
+ * those goes to it one time in three. */
 Test(swift, an_object_server_that_missed_writes_serves_stale_reads) {
     cluster_fixture swift = cluster_start("swift");
     scratch_write("down", "touch $1.down; pkill -KILL -F $1.pid");
@@ -9,9 +9,10 @@ Test(swift, an_object_server_that_missed_writes_serves_stale_reads) {
                         "until (exec 3<>/dev/tcp/127.0.0.1/$port); do sleep 0.1; done");
     scratch_write(
         "outage.json",
-        format("{\"target\": \"swift\", \"endpoints\": %s, \"clients\": 4, \"keys\": 60,"
-               " \"reads\": 0.3, \"seed\": 1, \"ops\": 400, \"timeout\": \"10s\", \"faults\": ["
-               "{\"name\": \"outage\", \"nodes\": [\"object2\"], \"at\": \"0\", \"for\": \"1h\","
+        format("{\"target\": \"swift\", \"endpoints\": %s, \"clients\": 4, \"keys\": 40,"
+               " \"reads\": 0.3, \"seed\": 1, \"duration\": \"7s\", \"timeout\": \"10s\", "
+               "\"faults\": ["
+               "{\"name\": \"outage\", \"nodes\": [\"object2\"], \"at\": \"4s\", \"for\": \"1h\","
                " \"start\": [\"bash\", \"down\", \"{node}\"], \"stop\": [\"bash\", \"up\", "
                "\"{node}\"]}]}",
                swift.endpoints));
