@@ -194,7 +194,7 @@ kav_verdict weighted_solve(const schedule *problem, uint64_t k, uint32_t *order)
         lightest = MIN(lightest, problem->weight[i]);
         heaviest = MAX(heaviest, problem->weight[i]);
     }
-    kav_verdict verdict = exact_solve(problem, MAX(k / lightest, 1), order);
+    kav_verdict verdict = exact_solve(problem, MAX(k / MAX(lightest, 1), 1), order);
     if (verdict != KAV_PASS || schedule_cost(problem, order) <= k)
         return verdict;
     if (k >= heaviest && exact_solve(problem, k / heaviest, order) == KAV_PASS)

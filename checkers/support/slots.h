@@ -5,6 +5,7 @@
 
 #include "checkers/support/arena.h"
 
+#include <assert.h>
 #include <string.h>
 
 typedef struct {
@@ -30,6 +31,7 @@ static inline uint32_t slots_first_free(const slots *self, uint32_t from) {
     while ((word = self->level[level][from / 64] >> from % 64) == 0) {
         from = from / 64 + 1;
         level++;
+        assert(level < self->height);
     }
     from += (uint32_t)__builtin_ctzll(word);
     while (level-- > 0)

@@ -86,7 +86,7 @@ static span last_lines(int output, char *room, size_t size) {
 bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error) {
     const char *program = json_text(json_array_get(command, 0));
     int output = memfd_create("output", MFD_CLOEXEC), status = -1;
-    pid_t child;
+    pid_t child = 0;
     int cause = output < 0 ? errno : spawn(command, folder, output, &child);
     bool in_time = !cause && wait_for(child, timeout, &status);
     char room[400];

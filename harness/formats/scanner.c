@@ -44,7 +44,7 @@ INLINE bool begins_with(const char *at, const char *text, size_t length) {
 }
 
 #define BEGINS(at, text) begins_with(at, text, sizeof(text) - 1)
-#define TAKE(at, text) (BEGINS(at, text) && ((at) += sizeof(text) - 1))
+#define TAKE(at, text) (BEGINS(at, text) && ((at) += sizeof(text) - 1, true))
 
 INLINE const char *skip_spaces(const char *at) {
     while (__builtin_expect(*at == ' ', 0))
@@ -80,9 +80,9 @@ INLINE const char *scan_natural(const char *at, int64_t *out, primitives with) {
 }
 
 INLINE const char *scan_scalar(const char *at, scalar *out, primitives with) {
-    if (TAKE(at, "null")) {
+    if (BEGINS(at, "null")) {
         *out = (scalar){.kind = SCALAR_NULL};
-        return at;
+        return at + 4;
     }
     if (*at == '"')
         return scan_string(at, out, with);
@@ -110,7 +110,7 @@ INLINE const char *scan_name(const char *at, scalar *out, primitives with) {
     int64_t number;
     const char *end = scan_natural(at, &number, with);
     *out = end ? scalar_string(at, (size_t)(end - at)) : (scalar){0};
-    return end ? end : TAKE(at, "null") ? at : NULL;
+    return end ? end : BEGINS(at, "null") ? at + 4 : NULL;
 }
 
 static const char *skip_unknown_field(const char *at, primitives with) {

@@ -26,7 +26,8 @@ static json_t *quantile(const uint64_t *counts, size_t width, double share) {
     if (at == length)
         return json_null();
     uint64_t low = histogram_floor(at * width), high = histogram_floor((at + 1) * width);
-    return json_integer((json_int_t)(low + (high - low) / 2));
+    uint64_t middle = low + (high - low) / 2;
+    return json_integer((json_int_t)middle);
 }
 
 static json_t *percentiles(const histogram *latency) {

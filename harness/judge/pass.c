@@ -103,7 +103,7 @@ static bool record_failure(pass *self, const checked_key *key, json_t *entry) {
 /* A hard key may take half of the time that is left, so that it cannot starve the rest. */
 static int64_t deadline_for(const pass *self, size_t place) {
     int64_t now = kav_now(), left = MAX(self->check.deadline - now, 0);
-    bool among_last = self->key_count - place <= self->threads / self->threads_per_key;
+    bool among_last = (self->key_count - place) * self->threads_per_key <= self->threads;
     return now + (among_last ? left : left / 2);
 }
 

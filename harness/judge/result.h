@@ -35,6 +35,6 @@ kav_verdict verdict_in(const json_t *object);
 /* Shorter names first, so that k2 comes before k10. */
 int compare_key_names(const json_t *a, const json_t *b);
 /* For json_array_sort(): failing keys first, and the stalest first among them. */
-int compare_keys_worst_first(const void *a, const void *b);
+int compare_keys_worst_first(const void *left, const void *right);
 
 #endif

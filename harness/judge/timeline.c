@@ -36,11 +36,12 @@ static size_t choose_nearest(const checked_key *self, size_t most, uint32_t *cho
 }
 
 /* A zone depends on all of a write's reads, also those that are not drawn. */
-static void add_forward_zones(const checked_key *self, const uint32_t *chosen, json_t *list) {
+static void add_forward_zones(const checked_key *self, const uint32_t *chosen, size_t count,
+                              json_t *list) {
     int64_t origin, end, f[MOST_OPERATIONS], r[MOST_OPERATIONS];
     history_span(self->from, &origin, &end);
     table place_of = {0};
-    for (size_t i = 0; i < json_array_size(list); i++) {
+    for (size_t i = 0; i < count; i++) {
         const kav_op *op = &self->ops[chosen[i]];
         f[i] = KAV_NEVER;
         r[i] = op->start;
@@ -49,12 +50,12 @@ static void add_forward_zones(const checked_key *self, const uint32_t *chosen, j
     }
     for (const kav_op *op = self->ops; op < self->ops + self->count; op++) {
         uint32_t i = table_get(&place_of, op->value);
-        if (i < json_array_size(list) && op->outcome == KAV_OK) {
+        if (i < count && op->outcome == KAV_OK) {
             f[i] = MIN(f[i], op->finish);
             r[i] = MAX(r[i], op->start);
         }
     }
-    for (size_t i = 0; i < json_array_size(list); i++)
+    for (size_t i = 0; i < count; i++)
         if (f[i] < r[i])
             put(json_array_get(list, i), "zone",
                 json_pack("[II]", (json_int_t)(f[i] - origin), (json_int_t)(r[i] - origin)));
@@ -68,7 +69,7 @@ static json_t *list_nearest(const checked_key *self, size_t most) {
     for (size_t i = 0; i < count; i++)
         json_array_append_new(list, key_describe_op(self, chosen[i]));
     if (self->result->measured)
-        add_forward_zones(self, chosen, list);
+        add_forward_zones(self, chosen, count, list);
     return list;
 }
 

@@ -172,14 +172,14 @@ static const char *read_path(const loader *self, const fields *from, const char 
     return path;
 }
 
-void credentials_parse(credentials *self, const fields *workload, bool fetch) {
+void credentials_parse(credentials *self, const fields *owner, bool fetch) {
     *self = (credentials){.headers = json_array(),
                           .hidden = json_array(),
                           .origins = json_array(),
                           .owned = json_array()};
     const loader in = {self, fetch};
     fields from = fields_within(
-        workload, "access",
+        owner, "access",
         "ca_file client_cert client_key key_password basic bearer sigv4 headers proxy");
     self->ca_file = read_path(&in, &from, "ca_file");
     self->client_cert = read_path(&in, &from, "client_cert");
@@ -190,7 +190,7 @@ void credentials_parse(credentials *self, const fields *workload, bool fetch) {
         field_reject(&from, "proxy", "it holds a password, " HOW_TO_KEEP_SECRET);
     if (field_given(&from, "basic") + field_given(&from, "bearer") + field_given(&from, "sigv4") >
         1)
-        field_reject(workload, "access", "give only one of basic, bearer and sigv4");
+        field_reject(owner, "access", "give only one of basic, bearer and sigv4");
     read_basic(&in, &from);
     read_sigv4(&in, &from);
     add_header(self, "Authorization", "Bearer ", read_secret(&in, &from, "bearer"));

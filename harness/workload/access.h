@@ -15,8 +15,9 @@ typedef struct {
     json_t *owned;
 } credentials;
 
-/* Without `fetch`, the secrets are not read, and stand-ins take their place. */
-void credentials_parse(credentials *self, const fields *from, bool fetch);
+/* Reads the field "access". Without `fetch`, the secrets are not read, and stand-ins take their
+ * place. */
+void credentials_parse(credentials *self, const fields *owner, bool fetch);
 void credentials_free(credentials *self);
 
 /* Adds the text with every secret replaced. */

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define HISTORY "history.jsonl"
+#define PACKED "history.jsonl.zst"
 
 static cost time_kav(const char *const *argv) {
     cost spent = time_command(argv);
@@ -130,15 +131,15 @@ void bench_growth(void) {
 }
 
 void bench_memory(void) {
-    generate(HISTORY ".zst", "--ops 50000000 --keys 1000 --clients 5000 -k 3 | zstd -1");
-    cost spent = time_once(
-        ARGV(KAV, "check", HISTORY ".zst", "--max-memory", "1G", "--out", "checked"), 900);
+    generate(PACKED, "--ops 50000000 --keys 1000 --clients 5000 -k 3 | zstd -1");
+    cost spent =
+        time_once(ARGV(KAV, "check", PACKED, "--max-memory", "1G", "--out", "checked"), 900);
     struct stat page = {0};
     stat("checked/report.html", &page);
     printf("50,000,000 stale operations on 1,000 keys, from zstd, with --max-memory 1G\n  exit %d, "
            "%.0f s, %.0f MB; report.html has %.1f MB\n",
            spent.code, spent.seconds, spent.megabytes, (double)page.st_size / 1e6);
-    unlink(HISTORY ".zst");
+    unlink(PACKED);
 }
 
 static pid_t start_store(const char *setting, char *url, int size) {

@@ -1,9 +1,11 @@
 /* The formats that histories come in, and the ways in which files are saved or damaged. */
 #include "tests/support/process.h"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `item` is being declared
 #define EACH(item, list)                                                                           \
     for (__typeof__(&(list)[0]) item = (list); item < (list) + sizeof(list) / sizeof *(list);      \
-         item++) // NOLINT
+         item++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static outcome check_text(const char *text) {
     scratch_write("h", text);

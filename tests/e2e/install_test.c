@@ -73,3 +73,14 @@ Test(usage, every_command_has_help_with_examples) {
         assert_contains(KAV("--help").out, (*entry)->summary);
     }
 }
+
+Test(usage, the_nightly_recipe_runs_compares_and_indexes) {
+    scratch_write("w.json", "{\"name\": \"nightly\", \"ops\": 100}");
+    const char *night = "PATH=$(dirname \"$KAV\"):$PATH \"$1\" w.json",
+               *script = source_path("docs/examples/nightly.sh");
+    assert_exit(SHELL(night, script), 0);
+    outcome second = SHELL(night, script);
+    assert_exit(second, 0);
+    assert_contains(second.out, "No consistency regression");
+    assert_contains(scratch_read("results/index.html"), "nightly/2");
+}

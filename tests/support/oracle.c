@@ -26,7 +26,7 @@ tiny tiny_random(uint64_t seed, unsigned max_weight) {
     }
     for (size_t i = writes; i < self.count; i++) {
         kav_value value = rng_below(&random, 4 * writes + 1);
-        value = value ? 1 + value % writes : KAV_NONE;
+        value = (value + 3) / 4; /* the initial value is rarer than the others */
         int64_t earliest = value ? self.ops[value - 1].start - rng_chance(&random, 0.1) : 0;
         self.ops[i] = random_op(&random, KAV_READ, span * 2 / 3, earliest);
         self.ops[i].value = rng_chance(&random, 0.002) ? 99 : value;
