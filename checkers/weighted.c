@@ -9,6 +9,8 @@
 #include "checkers/support/numbers.h"
 #include "checkers/support/sums.h"
 
+#include <assert.h>
+
 typedef struct {
     uint32_t b;
     int64_t slack;
@@ -194,7 +196,8 @@ kav_verdict weighted_solve(const schedule *problem, uint64_t k, uint32_t *order)
         lightest = MIN(lightest, problem->weight[i]);
         heaviest = MAX(heaviest, problem->weight[i]);
     }
-    kav_verdict verdict = exact_solve(problem, MAX(k / MAX(lightest, 1), 1), order);
+    assert(lightest > 0 && heaviest > 0);
+    kav_verdict verdict = exact_solve(problem, MAX(k / lightest, 1), order);
     if (verdict != KAV_PASS || schedule_cost(problem, order) <= k)
         return verdict;
     if (k >= heaviest && exact_solve(problem, k / heaviest, order) == KAV_PASS)

@@ -116,8 +116,11 @@ static void transmit(message *m) {
         rng_chance(&home->random, home->options.loss))
         return;
     int64_t delay = far == near ? 0 : far->lag + near->lag;
-    if (home->options.delay > 0)
-        delay += (int64_t)rng_exponential(&home->random, (double)home->options.delay);
+    /* Real networks have a long tail, and that is where most staleness comes from. */
+    if (home->options.delay > 0) {
+        double mean = (double)home->options.delay * (rng_chance(&home->random, 0.05) ? 20 : 1);
+        delay += (int64_t)rng_exponential(&home->random, mean);
+    }
     struct timeval wait = {delay / SECOND, delay % SECOND / MICROSECOND};
     if (delay == 0)
         deliver(m);

@@ -17,7 +17,7 @@ typedef struct {
     uint32_t n;
     quorum_rules rules;
     bool partial;  /* ask only R or W random replicas, instead of all */
-    int64_t delay; /* the mean, for each message to or from a replica */
+    int64_t delay; /* the usual mean, for each message to or from a replica */
     double loss;
     uint64_t seed;
 } store_options;

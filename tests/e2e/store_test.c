@@ -9,7 +9,7 @@ Test(store, strict_quorums_pass_200_seeded_runs_with_partitions_and_lag) {
                              "\"n\": 5, \"r\": 2, \"w\": 4", "\"n\": 5, \"loss\": \"5%\""};
     for (int i = 0; i < 5; i++)
         scratch_write(format("w%d.json", i),
-                      format("{\"set\": {%s, \"delay\": \"200us\"}, \"ops\": 240, \"keys\": 2, "
+                      format("{\"set\": {%s, \"delay\": \"100us\"}, \"ops\": 240, \"keys\": 2, "
                              "\"quiet\": \"1ms\", \"faults\": ["
                              "{\"builtin\": \"partition\", \"at\": \"2ms\", \"for\": \"4ms\", "
                              "\"every\": \"12ms\", \"random\": true},"
