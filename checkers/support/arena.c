@@ -19,7 +19,7 @@ struct kav_arena {
 };
 
 void *allocate_large(size_t bytes) {
-    if (bytes < HUGE_PAGE / 2)
+    if (bytes < HUGE_PAGE / 8)
         return malloc(MAX(bytes, 1));
     void *block;
     bytes = roundup(bytes, HUGE_PAGE);

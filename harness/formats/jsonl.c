@@ -12,7 +12,7 @@
 #include <pthread.h>
 
 /* A block and its events fit in one core's cache. Beyond a few threads, assembly is the limit. */
-enum { BLOCK_BYTES = 192 << 10, MOST_THREADS = 8 };
+enum { BLOCK_BYTES = 128 << 10, MOST_THREADS = 8 };
 
 typedef struct {
     buffer text;
@@ -219,7 +219,7 @@ static bool read_jsonl(reader *in) {
     block blocks[MOST_THREADS * BLOCKS_PER_THREAD] = {0}, *ready[COUNT_OF(blocks)] = {0};
     pipeline self = {.in = in,
                      .scan = in->independent == INDEPENDENT_YES ? NULL : scanner_choose(),
-                     .block_bytes = small ? BLOCK_BYTES / 6 : BLOCK_BYTES,
+                     .block_bytes = small ? BLOCK_BYTES / 4 : BLOCK_BYTES,
                      .reading = PTHREAD_MUTEX_INITIALIZER,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .changed = PTHREAD_COND_INITIALIZER,

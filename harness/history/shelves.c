@@ -8,22 +8,33 @@
 #include <sys/mman.h>
 
 /* 128 Ki operations fill three huge pages exactly. */
-enum { SMALL_BLOCK = 1 << 14, GROWTH_STEP = 1 << 17, LARGEST_SHELF = 1024 };
+enum { SMALL_BLOCK = 1 << 11, GROWTH_STEP = 1 << 17, LARGEST_SHELF = 1024 };
 
-/* The kernel moves pages, not bytes, and an untouched page costs nothing. */
-static void grow_block(shelves *self) {
-    size_t capacity = self->capacity == 0
-                          ? SMALL_BLOCK
-                          : (self->capacity * 9 / 8 / GROWTH_STEP + 1) * GROWTH_STEP;
+static kav_op *map_ops(size_t capacity) {
     size_t bytes = capacity * sizeof(kav_op);
-    void *block =
-        self->ops ? mremap(self->ops, self->capacity * sizeof(kav_op), bytes, MREMAP_MAYMOVE)
-                  : mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (block == MAP_FAILED)
         memory_exhausted();
     if (capacity > SMALL_BLOCK)
         madvise(block, bytes, MADV_HUGEPAGE);
-    self->ops = block;
+    return block;
+}
+
+/* A small history stays off huge pages. Once on them, the kernel moves pages, not bytes. */
+static void grow_block(shelves *self) {
+    size_t bytes = self->capacity * sizeof(kav_op);
+    size_t capacity =
+        self->ops ? (self->capacity * 9 / 8 / GROWTH_STEP + 1) * GROWTH_STEP : SMALL_BLOCK;
+    if (!self->ops) {
+        self->ops = map_ops(capacity);
+    } else if (self->capacity == SMALL_BLOCK) {
+        kav_op *large = memcpy(map_ops(capacity), self->ops, bytes);
+        munmap(self->ops, bytes);
+        self->ops = large;
+    } else if ((self->ops = mremap(self->ops, bytes, capacity * sizeof(kav_op), MREMAP_MAYMOVE)) ==
+               MAP_FAILED) {
+        memory_exhausted();
+    }
     self->capacity = capacity;
 }
 

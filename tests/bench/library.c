@@ -3,6 +3,7 @@
 #include "generators/synthetic.h"
 #include "tests/bench/timing.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -26,6 +27,10 @@ static double time_check(const kav_op *ops, size_t count, const char *checker, b
 }
 
 void bench_checkers(void) {
+    /* Otherwise malloc would reuse warm memory at the small size, and map fresh pages at the large.
+     */
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, 1 << 30);
     puts("LBT and FZF on a 2-atomic key, with the verifier\n"
          "  clients  writes   checker  100,000 ops  1,000,000 ops  growth  against FZF");
     const synthetic_spec loads[] = {{.clients = 8, .reads = 0.5}, {.clients = 1000, .reads = 0.1}};

@@ -90,8 +90,9 @@ void bench_search(void) {
         if (strcmp(verdict, "verdict") == 0)
             continue;
         files++;
-        time_once(ARGV(KAV, "convert", path_join(corpus, name).text, "--to", "jsonl"), 30);
-        rename("output", HISTORY);
+        time_once(ARGV("sh", "-c", "$0 convert \"$1\" --to jsonl >$2", KAV,
+                       path_join(corpus, name).text, HISTORY),
+                  30);
         cost own = time_kav(ARGV(KAV, "check", HISTORY)),
              other = getenv("PEER") ? time_peer(HISTORY) : own;
         kav += own.seconds;
