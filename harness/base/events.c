@@ -9,9 +9,8 @@ struct event_base *events_new(bool fine_timers) {
     struct event_config *config = event_config_new();
     if (!config)
         memory_exhausted();
-    /* libcurl drops and adds a socket for each request. The change list lets the two cancel out. */
+
     event_config_set_flag(config, EVENT_BASE_FLAG_NOLOCK | EVENT_BASE_FLAG_IGNORE_ENV |
-                                      EVENT_BASE_FLAG_EPOLL_USE_CHANGELIST |
                                       (fine_timers ? EVENT_BASE_FLAG_PRECISE_TIMER : 0));
     struct event_base *events = event_base_new_with_config(config);
     event_config_free(config);

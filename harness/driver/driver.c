@@ -152,9 +152,7 @@ static void go_on(client *self, int64_t pause) {
 
 static void on_due(evutil_socket_t socket, short what, void *argument) {
     (void)socket, (void)what;
-    client *self = argument;
-    send_request(self);
-    loop_advance(&self->home->io);
+    send_request(argument);
 }
 
 /* A reply that kav never wrote is recorded as it is, and becomes an anomaly. */
@@ -248,6 +246,8 @@ static void worker_init(worker *self, driver *owner, const libcurl *curl, unsign
                       .timer = evtimer_new(self->io.events, on_due, c)};
         exchange_init(&c->read, curl, plan, &plan->target.read);
         exchange_init(&c->write, curl, plan, &plan->target.write);
+        loop_adopt(&self->io, &c->read);
+        loop_adopt(&self->io, &c->write);
         c->read.on_send = c->write.on_send = record_invocation;
         c->read.context = c->write.context = c;
         if (!c->timer || !self->tick)

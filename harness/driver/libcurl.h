@@ -13,7 +13,7 @@
     X(global_init) X(version_info) X(slist_append) X(slist_free_all) \
     X(easy_init) X(easy_setopt) X(easy_getinfo) X(easy_perform) X(easy_strerror) X(easy_cleanup) \
     X(multi_init) X(multi_setopt) X(multi_add_handle) X(multi_remove_handle) \
-    X(multi_socket_action) X(multi_assign) X(multi_info_read) X(multi_cleanup)
+    X(multi_socket_action)  X(multi_info_read) X(multi_cleanup)
 // clang-format on
 
 typedef struct {

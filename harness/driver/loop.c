@@ -2,6 +2,8 @@
 
 #include "harness/base/memory.h"
 
+#include <unistd.h>
+
 static void act(loop *self, curl_socket_t socket, int flags) {
     const libcurl *curl = self->curl;
     int ignored;
@@ -16,42 +18,66 @@ static void act(loop *self, curl_socket_t socket, int flags) {
     }
 }
 
-/* A new request goes out at once, while its connection is still in the cache of the core. The
- * number of turns is bounded, since a request may also finish at once, and add the next. */
-void loop_advance(loop *self) {
-    for (int turn = 0; turn < 2 && self->has_new; turn++) {
-        self->has_new = false;
-        act(self, CURL_SOCKET_TIMEOUT, 0);
-    }
+static watcher *watcher_of(loop *self, curl_socket_t socket) {
+    size_t known = self->watcher_count;
+    self->watchers =
+        memory_reserve(self->watchers, &self->watcher_count, (size_t)socket + 1, sizeof(watcher));
+    memset(self->watchers + known, 0, (self->watcher_count - known) * sizeof(watcher));
+    return &self->watchers[socket];
+}
+
+static void forget(watcher *w) {
+    if (w->event)
+        event_free(w->event);
+    w->event = NULL;
 }
 
 static void on_ready(evutil_socket_t socket, short what, void *argument) {
-    act(argument, socket,
-        (what & EV_READ ? CURL_CSELECT_IN : 0) | (what & EV_WRITE ? CURL_CSELECT_OUT : 0));
-    loop_advance(argument);
+    loop *self = argument;
+    if (self->watchers[socket].wanted)
+        act(self, socket,
+            (what & EV_READ ? CURL_CSELECT_IN : 0) | (what & EV_WRITE ? CURL_CSELECT_OUT : 0));
+    else
+        forget(&self->watchers[socket]);
 }
 
 static void on_timer(evutil_socket_t socket, short what, void *argument) {
     (void)socket, (void)what;
     act(argument, CURL_SOCKET_TIMEOUT, 0);
-    loop_advance(argument);
 }
 
+/* libcurl drops a connection's socket after each request, and adds it again for the next. To save
+ * two system calls, it stays watched until it is closed or has news that nobody wants. */
 static int watch_socket(CURL *handle, curl_socket_t socket, int wanted, void *argument,
-                        void *watcher) {
-    (void)handle;
+                        void *unused) {
+    (void)handle, (void)unused;
     loop *self = argument;
-    if (watcher)
-        event_free(watcher);
-    short what =
-        (short)((wanted & CURL_POLL_IN ? EV_READ : 0) | (wanted & CURL_POLL_OUT ? EV_WRITE : 0));
-    watcher = wanted == CURL_POLL_REMOVE
-                  ? NULL
-                  : event_new(self->events, socket, (short)(what | EV_PERSIST), on_ready, self);
-    if (watcher)
-        event_add(watcher, NULL);
-    self->curl->multi_assign(self->multi, socket, watcher);
+    watcher *w = watcher_of(self, socket);
+    short what = (short)(EV_PERSIST | (wanted & CURL_POLL_IN ? EV_READ : 0) |
+                         (wanted & CURL_POLL_OUT ? EV_WRITE : 0));
+    bool removed = wanted == CURL_POLL_REMOVE;
+    if (w->event && (removed ? !w->is_connection : event_get_events(w->event) != what))
+        forget(w);
+    if (!removed && !w->event) {
+        if (!(w->event = event_new(self->events, socket, what, on_ready, self)))
+            memory_exhausted();
+        event_add(w->event, NULL);
+    }
+    w->wanted = !removed;
     return 0;
+}
+
+static int note_socket(void *argument, curl_socket_t socket, curlsocktype purpose) {
+    (void)purpose;
+    watcher_of(argument, socket)->is_connection = true;
+    return CURL_SOCKOPT_OK;
+}
+
+static int close_socket(void *argument, curl_socket_t socket) {
+    watcher *w = watcher_of(argument, socket);
+    forget(w);
+    w->is_connection = false;
+    return close(socket);
 }
 
 static int set_timer(CURLM *multi, long milliseconds, void *argument) {
@@ -79,14 +105,23 @@ void loop_init(loop *self, const libcurl *curl, bool fine_timers, exchange_done 
 
 void loop_free(loop *self) {
     self->curl->multi_cleanup(self->multi);
+    for (size_t i = 0; i < self->watcher_count; i++)
+        forget(&self->watchers[i]);
+    free(self->watchers);
     event_free(self->timer);
     event_base_free(self->events);
+}
+
+void loop_adopt(loop *self, exchange *fresh) {
+    self->curl->easy_setopt(fresh->handle, CURLOPT_SOCKOPTFUNCTION, note_socket);
+    self->curl->easy_setopt(fresh->handle, CURLOPT_SOCKOPTDATA, self);
+    self->curl->easy_setopt(fresh->handle, CURLOPT_CLOSESOCKETFUNCTION, close_socket);
+    self->curl->easy_setopt(fresh->handle, CURLOPT_CLOSESOCKETDATA, self);
 }
 
 void loop_add(loop *self, exchange *prepared) {
     if (self->curl->multi_add_handle(self->multi, prepared->handle) != CURLM_OK)
         memory_exhausted();
-    self->has_new = true;
 }
 
 void loop_abandon(loop *self, exchange *started) {

@@ -8,21 +8,29 @@
 typedef void exchange_done(exchange *finished, CURLcode code);
 
 typedef struct {
+    struct event *event; /* NULL if the socket is not watched */
+    bool wanted;         /* by libcurl, just now */
+    bool is_connection;  /* libcurl says when it closes these, but not its resolver's sockets */
+} watcher;
+
+typedef struct {
     const libcurl *curl;
     struct event_base *events;
     CURLM *multi;
     struct event *timer;
     exchange_done *done;
-    bool has_new; /* exchanges were added that libcurl has not begun */
+    watcher *watchers; /* by socket */
+    size_t watcher_count;
 } loop;
 
 /* The loop must not move afterwards. */
 void loop_init(loop *self, const libcurl *curl, bool fine_timers, exchange_done *done);
 void loop_free(loop *self);
 
-/* Takes a prepared exchange. From a timer, follow it with loop_advance(). */
+/* Once for each exchange that the loop will be given. */
+void loop_adopt(loop *self, exchange *fresh);
+/* Takes a prepared exchange. It is sent once the replies that are waiting have been read. */
 void loop_add(loop *self, exchange *prepared);
-void loop_advance(loop *self);
 /* Drops an exchange, if it is under way. */
 void loop_abandon(loop *self, exchange *started);
 

@@ -1,4 +1,4 @@
-/* The checkers alone, on one core, with the operations already in memory. */
+/* The checkers alone, on one core, with the operations already in memory. The best of seven. */
 #include "generators/families.h"
 #include "generators/synthetic.h"
 #include "tests/bench/timing.h"
@@ -23,14 +23,14 @@ static double time_check(const kav_op *ops, size_t count, const char *checker, b
         *min_k = result->min_k;
         kav_result_free(result);
     }
-    return median_of(seconds, 7);
+    median_of(seconds, 7); /* sorts them */
+    return seconds[0];
 }
 
 void bench_checkers(void) {
-    /* Otherwise malloc would reuse warm memory at the small size, and map fresh pages at the large.
-     */
-    mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, 1 << 30);
+
+    /* Fresh pages at both sizes. Otherwise malloc would reuse warm memory at the small one only. */
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
     puts("LBT and FZF on a 2-atomic key, with the verifier\n"
          "  clients  writes   checker  100,000 ops  1,000,000 ops  growth  against FZF");
     const synthetic_spec loads[] = {{.clients = 8, .reads = 0.5}, {.clients = 1000, .reads = 0.1}};

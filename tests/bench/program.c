@@ -49,9 +49,9 @@ static cost time_peer(const char *file) {
 static void print_rival(const char *name, cost rival, cost kav) {
     printf("  %-8s %9.1f ms %7.0f MB  %s%.2fx kav's time%s\n", name, 1e3 * rival.seconds,
            rival.megabytes, rival.code >= 128 ? "over " : "", rival.seconds / kav.seconds,
-           rival.code >= 128 ? ": no answer"
-           : rival.code      ? ": it did not exit with 0"
-                             : "");
+           rival.code >= 128        ? ": no answer"
+           : rival.code != kav.code ? ": another exit code"
+                                    : "");
 }
 
 void bench_peers(void) {
@@ -77,6 +77,11 @@ void bench_peers(void) {
     unlink(HISTORY);
 }
 
+/* Converts a history, and also adds it to "all" as a key with processes of its own. */
+static const char add_history[] =
+    "$0 convert \"$1\" --to jsonl >" HISTORY " && sed -E 's/\"(index|time)\":[0-9]+,//g;"
+    " s/\"process\":([0-9]+)/\"process\":'$2'0000\\1,\"key\":\"'$2'\"/' " HISTORY " >>all";
+
 void bench_search(void) {
     const char *corpus = getenv("CORPUS");
     FILE *list = corpus ? fopen(path_join(corpus, "expected.tsv").text, "r") : NULL;
@@ -84,30 +89,33 @@ void bench_search(void) {
         puts("The Jepsen corpus is absent, so search is skipped.");
         return;
     }
-    double kav = 0, alone = 0, peer = 0, idle = 0;
+    double kav = 0, peer = 0, idle = 0;
     int files = 0, disagreements = 0;
-    for (char name[256], verdict[16]; fscanf(list, "%255s %15s", name, verdict) == 2;) {
+    unlink("all");
+    for (char name[256], verdict[16], number[16]; fscanf(list, "%255s %15s", name, verdict) == 2;) {
         if (strcmp(verdict, "verdict") == 0)
             continue;
-        files++;
-        time_once(ARGV("sh", "-c", "$0 convert \"$1\" --to jsonl >$2", KAV,
-                       path_join(corpus, name).text, HISTORY),
-                  30);
+        snprintf(number, sizeof number, "%d", ++files);
+        time_once(ARGV("sh", "-c", add_history, KAV, path_join(corpus, name).text, number), 30);
         cost own = time_kav(ARGV(KAV, "check", HISTORY)),
              other = getenv("PEER") ? time_peer(HISTORY) : own;
         kav += own.seconds;
         peer += other.seconds;
-        alone += time_kav(ARGV(KAV, "check", HISTORY, "--verdict-only")).seconds;
         idle += time_command(ARGV("true")).seconds;
         disagreements += own.code != other.code;
     }
     fclose(list);
-    printf("%d Jepsen histories as jsonl, a process for each\n  true                %6.0f ms\n  "
-           "kav --verdict-only  %6.0f ms\n  kav                 %6.0f ms\n",
-           files, 1e3 * idle, 1e3 * alone, 1e3 * kav);
+    printf("%d Jepsen histories, a process for each\n  true  %6.0f ms\n  kav   %6.0f ms\n", files,
+           1e3 * idle, 1e3 * kav);
     if (getenv("PEER"))
-        printf("  PEER                %6.0f ms  %.1fx kav's time, with %d other exit codes\n",
-               1e3 * peer, peer / kav, disagreements);
+        printf("  PEER  %6.0f ms  %.1fx kav's time, with %d other exit codes\n", 1e3 * peer,
+               peer / kav, disagreements);
+    cost together = time_kav(ARGV(KAV, "check", "all"));
+    printf("The same as the keys of one history (the goal is 5x Porcupine)\n  %-8s %9.1f ms %7.0f "
+           "MB\n",
+           "kav", 1e3 * together.seconds, together.megabytes);
+    if (getenv("PEER"))
+        print_rival("PEER", time_peer("all"), together);
     unlink(HISTORY);
 }
 
@@ -161,24 +169,28 @@ static pid_t start_store(const char *setting, char *url, int size) {
     return store;
 }
 
-/* wrk only reads, and a read of a key that is not there costs this store the least. */
+/* wrk only reads, so kav mostly does too, and both read keys that exist. */
 void bench_driver(void) {
     puts("Requests a second, one thread and 32 connections (the goal is at least 0.8x wrk)");
     const char *const stores[][2] = {{"no delay", "delay=0"}, {"100us delay", "delay=100us"}};
     for (int s = 0; s < 2; s++) {
         char url[64];
         pid_t store = start_store(stores[s][1], url, sizeof url);
+        time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--run-id", "wrk",
+                       "--ops", "200", "--out", "run"),
+                  30);
         double wrk[5], kav[5], ratio[5];
         for (int i = 0; i < 5; i++) {
-            time_once(ARGV("wrk", "-t1", "-c32", "-d2s", path_join(url, "key").text), 30);
+            time_once(ARGV("rm", "-r", "run"), 30);
+            time_once(ARGV("wrk", "-t1", "-c32", "-d2s", path_join(url, "kav-wrk-k0").text), 30);
             wrk[i] = figure_after("Requests/sec:");
             time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
                            "--reads", "99%", "--duration", "2s", "--json", "--out", "run"),
                       60);
             kav[i] = figure_after("\"throughput\":");
             ratio[i] = kav[i] / wrk[i];
-            time_once(ARGV("rm", "-r", "run"), 30);
         }
+        time_once(ARGV("rm", "-r", "run"), 30);
         kill(store, SIGTERM);
         waitpid(store, NULL, 0);
         printf("  kav store, %-12s wrk %.0f, kav %.0f while recording, %.2fx\n", stores[s][0],
