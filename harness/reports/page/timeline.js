@@ -38,7 +38,7 @@
  * @property {Op | undefined} chosen
  */
 
-const GUTTER = 92;
+const GUTTER = 100;
 
 /** @param {Op} op */
 function opName(op) {
@@ -65,23 +65,27 @@ function opDetails(op, timed) {
 }
 
 /**
- * Rows that named no process go in the first lane that is free.
- * @param {Op[]} ops
+ * After an unknown outcome a client goes on as a new process, which takes over its lane. Rows that
+ * named no process go in the first lane that is free.
+ * @param {Op[]} ops by start
  */
 function assignLanes(ops) {
-    const names = [...new Set(ops.map(op => op.process).filter(Boolean))].sort(
-        (a, b) => a.localeCompare(b, "en", {numeric: true}));
-    const numbers = new Map(names.map((name, i) => [name, i]));
-    /** @type {number[]} */
-    const busyUntil = [];
-    const lanes = new Map(ops.map(op => {
-        if (op.process) return [op, numbers.get(op.process) ?? 0];
-        const free = busyUntil.findIndex(time => time < op.start),
-              lane = free < 0 ? busyUntil.length : free;
-        busyUntil[lane] = op.finish ?? Infinity;
-        return [op, names.length + lane];
+    const lastOf = new Map(ops.map(op => [op.process, op]));
+    /** @type {{name: string, process: string, freeAfter: number}[]} */
+    const all = [];
+    const laneOf = new Map(ops.map(op => {
+        const lane = all.find(known => op.process && known.process === op.process) ??
+            all.find(known => !known.process === !op.process && known.freeAfter < op.start) ??
+            all[all.push({name: op.process, process: op.process, freeAfter: Infinity}) - 1];
+        const ends = !op.process || (op.outcome === "info" && lastOf.get(op.process) === op);
+        Object.assign(lane,
+                      {process: op.process, freeAfter: ends ? op.finish ?? Infinity : Infinity});
+        return [op, lane];
     }));
-    return {names, lanes, count: names.length + busyUntil.length};
+    all.sort((a, b) => a.name.localeCompare(b.name, "en", {numeric: true}));
+    const names = all.map(lane => `${/ ^\d{1, 4} $ /.test(lane.name) ? "process " : ""}${
+                              lane.name.slice(0, 11)}${lane.name === lane.process ? "" : "…"}`);
+    return {names, lanes: new Map(ops.map(op => [op, all.indexOf(laneOf.get(op) ?? all[0])]))};
 }
 
 /**
@@ -98,7 +102,7 @@ function opStyle(op, chosen) {
 
 /** @param {Scene} scene */
 function drawScene({ops, x, marks, width, laneHeight, zones, chosen}) {
-    const {names, lanes, count: laneCount} = assignLanes(ops);
+    const {names, lanes} = assignLanes(ops), laneCount = names.length;
     const lane = Math.max(3, Math.min(laneHeight, 640 / laneCount)), thickness = lane * 0.68,
           floor = laneCount * lane + 8;
     /** @param {Op} op */
@@ -161,8 +165,7 @@ function drawScene({ops, x, marks, width, laneHeight, zones, chosen}) {
                                "text", {x: x(time), y: floor + 15, "text-anchor": "middle"}, text));
     const laneNames = lane < 12 ?
         [] :
-        names.map((name, i) => shape("text", {x: 0, y: 8 + (i + 0.5) * lane},
-                                     name.length > 4 ? name.slice(0, 11) : `process ${name}`));
+        names.map((name, i) => shape("text", {x: 0, y: 8 + (i + 0.5) * lane}, name));
     return shape("svg", {width, height: floor + 22}, ...rules, bars, overlay, labels,
                  shape("rect", {class: "gutter", width: GUTTER - 4, height: floor}), ...laneNames,
                  ...times);
