@@ -20,8 +20,8 @@ endif
 # libcurl is loaded when it is first needed: see harness/driver/libcurl.h.
 LIBRARIES := jansson libevent libzstd
 WARNINGS  := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wno-missing-field-initializers
-LANGUAGE   = -std=c17 -D_GNU_SOURCE -I. $(shell pkg-config --cflags libcurl $(LIBRARIES) 2>/dev/null)
-COMPILE    = $(CC) $(LANGUAGE) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) -pthread -MMD -MP
+DIALECT    = -std=c17 -D_GNU_SOURCE -I. $(shell pkg-config --cflags libcurl $(LIBRARIES) 2>/dev/null)
+COMPILE    = $(CC) $(DIALECT) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) -pthread -MMD -MP
 LINK       = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -pthread
 LDLIBS     = $(shell pkg-config --libs $(LIBRARIES)) -lm -ldl
 

@@ -22,8 +22,8 @@ format:
 build/lint/tests/%.ok: WARNINGS = $(TEST_WARNINGS)
 build/lint/%.ok: % .clang-tidy
 	@mkdir -p $(@D)
-	@$(CC) $(LANGUAGE) -Icheckers $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<
-	@clang-tidy --quiet $< -- $(LANGUAGE) -Icheckers >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@$(CC) $(DIALECT) -Icheckers $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<
+	@clang-tidy --quiet $< -- $(DIALECT) -Icheckers >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
 -include $(call find,build/lint,*.d)

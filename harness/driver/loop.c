@@ -69,7 +69,9 @@ static int watch_socket(CURL *handle, curl_socket_t socket, int wanted, void *ar
 
 static int note_socket(void *argument, curl_socket_t socket, curlsocktype purpose) {
     (void)purpose;
-    watcher_of(argument, socket)->is_connection = true;
+    watcher *w = watcher_of(argument, socket);
+    forget(w); /* in case an earlier socket of this number was closed behind our back */
+    w->is_connection = true;
     return CURL_SOCKOPT_OK;
 }
 

@@ -3,6 +3,7 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/limits.h"
 #include "harness/base/names.h"
+#include "harness/base/text.h"
 #include "harness/formats/moment.h"
 #include "harness/formats/words.h"
 
@@ -49,7 +50,7 @@ bool record_looks_like_row(const datum *map) {
 }
 
 bool record_from_map(record *self, const datum *map, bool is_row, kav_error *error) {
-    *self = (record){.is_row = is_row};
+    *self = (record){.map = map, .is_row = is_row};
     if (map->kind != DATUM_MAP)
         return error_set(error, "expected the fields of an operation, in { }");
     for (const datum *name = map->first; name; name = name->next->next) {
@@ -212,6 +213,15 @@ static bool has_required(const record *self, kav_error *error) {
                           : !is_there(fields[FIELD_PROCESS]) ? "process"
                           : !is_there(fields[FIELD_TYPE])    ? "type"
                                                              : NULL;
+    for (const datum *name = missing && self->map ? self->map->first : NULL; name;
+         name = name->next->next) {
+        word given = word_fold(name->value.text, is_text(name) ? name->value.length : 0, false);
+        suggestion guess = {.word = given.text};
+        suggestion_offer(&guess, missing);
+        if (guess.best && field_of_event(given.text, strlen(given.text)) == FIELD_UNKNOWN)
+            return error_set(error, "the field \"%s\" is missing; is \"%s\" a misspelling of it?",
+                             missing, given.text);
+    }
     return !missing || error_set(error, "the field \"%s\" is missing", missing);
 }
 

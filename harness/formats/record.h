@@ -29,6 +29,7 @@ typedef enum { INDEPENDENT_AUTO, INDEPENDENT_YES, INDEPENDENT_NO } independence;
 
 typedef struct {
     const datum *fields[FIELD_UNKNOWN + 1]; /* NULL where absent */
+    const datum *map;                       /* that they came from, or NULL */
     bool is_row;
     int64_t unit; /* that a field's name stated, or 0 */
 } record;

@@ -103,6 +103,7 @@ Test(formats, bad_input_names_the_line_and_the_cause) {
     const char *const cases[][2] = {
         {"", "h: the history is empty"},
         {"[]\n", "h: the history is empty"},
+        {"{\"proces\":0,\"type\":\"invoke\",\"f\":\"read\"}\n", "is \"proces\" a misspelling"},
         {"hello\n", "h:1: not a history"},
         {INVOKE "{\"process\":0,\"ty\n" DONE, "h:2: the record ends too soon"},
         {INVOKE "oops\n", "h:2: invalid JSON"},
