@@ -1,4 +1,4 @@
-/* Ctrl-C, SIGTERM and SIGHUP as a request to stop in good order. */
+/* SIGINT, SIGQUIT, SIGTERM and SIGHUP as a request to stop in good order. */
 #ifndef BASE_SIGNALS_H
 #define BASE_SIGNALS_H
 

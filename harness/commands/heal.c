@@ -6,6 +6,9 @@
 #include "harness/faults/command.h"
 #include "harness/faults/journal.h"
 
+#include <dirent.h>
+#include <errno.h>
+
 static const option_spec options[] = {
     {"yes", OPTION_FLAG, NULL, "run the commands without asking"},
     {0},
@@ -46,18 +49,35 @@ static bool undo_all(const char *folder, const json_t *entries, kav_error *error
                      failed, path_join(folder, "active").text);
 }
 
+static bool heal_run(const char *folder, bool agreed, bool *any, kav_error *error) {
+    json_t *entries = journal_leftovers(folder, error);
+    bool ok = entries && (json_array_size(entries) == 0 ||
+                          (confirm(entries, agreed, error) && undo_all(folder, entries, error)));
+    *any |= json_array_size(entries) > 0;
+    json_decref(entries);
+    return ok;
+}
+
+static bool heal_sweep(const char *folder, bool agreed, bool *any, kav_error *error) {
+    DIR *listing = opendir(folder);
+    bool ok = listing || error_set(error, "%s: %s", folder, strerror(errno));
+    for (const struct dirent *run; listing && ok && (run = readdir(listing));)
+        ok = run->d_name[0] == '.' ||
+             heal_run(path_join(folder, run->d_name).text, agreed, any, error);
+    if (listing)
+        closedir(listing);
+    return ok;
+}
+
 static int heal(const arguments *args, kav_error *error) {
     const char *folder = args->operands[0];
-    if (!file_exists(path_join(folder, "workload.json").text))
+    bool sweep = file_exists(path_join(folder, "sweep.json").text), any = false;
+    if (!sweep && !file_exists(path_join(folder, "workload.json").text))
         return trouble(error, "%s: not a run folder: it has no workload.json", folder);
-    json_t *entries = journal_leftovers(folder, error);
-    bool any = json_array_size(entries) > 0;
-    bool ok = entries && (!any || (confirm(entries, argument_given(args, "yes"), error) &&
-                                   undo_all(folder, entries, error)));
-    if (ok)
-        puts(any ? "Healed." : "Nothing to heal.");
-    json_decref(entries);
-    return ok ? 0 : EXIT_TROUBLE;
+    if (!(sweep ? heal_sweep : heal_run)(folder, argument_given(args, "yes"), &any, error))
+        return EXIT_TROUBLE;
+    puts(any ? "Healed." : "Nothing to heal.");
+    return 0;
 }
 
 const command heal_command = {
@@ -66,7 +86,7 @@ const command heal_command = {
     .operands = "RUN_DIR",
     .description =
         "Runs the stop command of each fault that the run started and did not stop, and restores\n"
-        "server settings. It shows the commands and asks first.\n",
+        "server settings. It shows the commands and asks first. A sweep's folder works too.\n",
     .examples = "kav heal results/nightly/latest --yes\n",
     .least_operands = 1,
     .most_operands = 1,

@@ -38,6 +38,11 @@ static bool prepare(sweep *self, const arguments *args, kav_error *error) {
     for (size_t i = 0; i < json_array_size(varied); i++)
         if (!settings_vary(self->grid, json_text(json_array_get(varied, i)), error))
             return false;
+    for (size_t i = 0; i < json_array_size(argument_list(args, "set")); i++) {
+        const char *pair = json_text(json_array_get(argument_list(args, "set"), i));
+        if (json_object_getn(self->grid, pair, strcspn(pair, "=")))
+            return error_set(error, "--set %s: that parameter is also given to --vary", pair);
+    }
     if (!sweep_measure_is_known(self->by, error) ||
         !(self->document = workload_gather(args, &self->from, error)))
         return false;

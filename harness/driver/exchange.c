@@ -33,6 +33,16 @@ static size_t on_body(char *bytes, size_t size, size_t count, void *argument) {
     return size * count;
 }
 
+/* libcurl takes a connection that closes among the headers for a whole reply with no body. */
+static size_t on_header(char *line, size_t size, size_t count, void *argument) {
+    exchange *self = argument;
+    size_t length = size * count;
+    self->has_headers = length <= 2 && (line[0] == '\r' || line[0] == '\n');
+    self->is_framed |= (length > 15 && strncasecmp(line, "Content-Length:", 15) == 0) ||
+                       (length > 18 && strncasecmp(line, "Transfer-Encoding:", 18) == 0);
+    return length;
+}
+
 static void set_access(exchange *self, const credentials *access) {
     /* An empty proxy turns off those in the environment, which could put a cache in the path. */
     SET(self, CURLOPT_PROXY, access->proxy ? access->proxy : "");
@@ -70,6 +80,8 @@ void exchange_init(exchange *self, const libcurl *curl, const workload *plan,
     SET(self, CURLOPT_ERRORBUFFER, self->curl_error);
     SET(self, CURLOPT_WRITEFUNCTION, on_body);
     SET(self, CURLOPT_WRITEDATA, self);
+    SET(self, CURLOPT_HEADERFUNCTION, on_header);
+    SET(self, CURLOPT_HEADERDATA, self);
     SET(self, CURLOPT_PREREQFUNCTION, before_attempt);
     SET(self, CURLOPT_PREREQDATA, self);
     set_access(self, &plan->access);
@@ -125,7 +137,7 @@ void exchange_prepare(exchange *self, const endpoint *node, const char *key, con
     buffer_clear(&self->detail);
     self->attempts = 0;
     self->status = 0;
-    self->too_large = false;
+    self->too_large = self->has_headers = self->is_framed = false;
 }
 
 /* Short, and the same each time, so that a report can count them. */
@@ -139,6 +151,7 @@ static const char *describe_failure(const exchange *self, CURLcode code) {
         return self->attempts ? "timeout" : "timeout while connecting";
     case CURLE_COULDNT_CONNECT:
         return self->attempts ? "connection lost" : "connection refused, or no route to the host";
+    case CURLE_SEND_ERROR:
     case CURLE_GOT_NOTHING:
         return "connection lost";
     default:
@@ -148,8 +161,14 @@ static const char *describe_failure(const exchange *self, CURLcode code) {
 
 meaning exchange_conclude(exchange *self, CURLcode code) {
     meaning means = self->attempts == 0 ? MEANS_FAIL : MEANS_INFO;
-    if (code == CURLE_OK) {
+    if (code == CURLE_OK)
         self->curl->easy_getinfo(self->handle, CURLINFO_RESPONSE_CODE, &self->status);
+    /* A body that only the connection's end delimits, and is empty, may never have been sent. */
+    bool bodiless =
+        is_read(self) && self->status == 200 && !self->is_framed && self->reply.length == 0;
+    if (code == CURLE_OK && ((!self->has_headers && self->reply.length == 0) || bodiless))
+        code = CURLE_GOT_NOTHING;
+    if (code == CURLE_OK) {
         means =
             reply_interpret(self->asked, is_read(self), self->status, &self->reply, &self->detail);
     } else {

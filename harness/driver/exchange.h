@@ -15,7 +15,8 @@ typedef struct {
 
     buffer url, body, reply;
     struct curl_slist *headers;
-    bool headers_vary, too_large;
+    bool headers_vary;
+    bool too_large, has_headers, is_framed; /* of the reply */
     int attempts;
     long status;
     /* After exchange_conclude(): the value that was read, or else the cause, without secrets. */

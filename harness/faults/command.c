@@ -1,6 +1,7 @@
 #include "harness/faults/command.h"
 
 #include "harness/base/console.h"
+#include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -83,12 +84,50 @@ static span last_lines(int output, char *room, size_t size) {
     return span_trim(text);
 }
 
-bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error) {
+/* A process id with its start time, which no later process shares. Empty once it has ended. */
+static void identify(long process, buffer *out) {
+    char path[40];
+    snprintf(path, sizeof path, "/proc/%ld/stat", process);
+    buffer status = {0};
+    const char *at =
+        file_read(path, 4096, &status, &(kav_error){{0}}) ? strrchr(status.data, ')') : NULL;
+    bool alive = at && strncmp(at, ") Z", 3) != 0;
+    for (int column = 2; at && column < 22; column++)
+        at = strchr(at + 1, ' ');
+    buffer_clear(out);
+    if (alive && at)
+        buffer_printf(out, "%ld %lld\n", process, strtoll(at, NULL, 10));
+    buffer_free(&status);
+}
+
+bool command_await(const char *trace, int64_t timeout) {
+    buffer noted = {0}, now = {0};
+    bool running = file_read(trace, 100, &noted, &(kav_error){{0}}) && noted.length > 0;
+    for (int64_t end = kav_now() + timeout; running && kav_now() < end;) {
+        identify(strtol(noted.data, NULL, 10), &now);
+        running = strcmp(buffer_text(&now), noted.data) == 0;
+        nanosleep(&(struct timespec){.tv_nsec = 10 * MILLISECOND}, NULL);
+    }
+    buffer_free(&noted);
+    buffer_free(&now);
+    return !running;
+}
+
+static bool run(const json_t *command, const char *folder, const char *trace, int64_t timeout,
+                kav_error *error) {
     const char *program = json_text(json_array_get(command, 0));
     int output = memfd_create("output", MFD_CLOEXEC), status = -1;
     pid_t child = 0;
     int cause = output < 0 ? errno : spawn(command, folder, output, &child);
+    if (!cause && trace) {
+        buffer identity = {0};
+        identify(child, &identity);
+        file_write_quickly(trace, buffer_text(&identity), identity.length, error);
+        buffer_free(&identity);
+    }
     bool in_time = !cause && wait_for(child, timeout, &status);
+    if (trace)
+        unlink(trace);
     char room[400];
     span said = last_lines(output, room, sizeof room);
     if (cause)
@@ -104,6 +143,15 @@ bool command_run(const json_t *command, const char *folder, int64_t timeout, kav
     if (output >= 0)
         close(output);
     return in_time && status == 0;
+}
+
+bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error) {
+    return run(command, folder, NULL, timeout, error);
+}
+
+bool command_run_traced(const json_t *command, const char *trace, int64_t timeout,
+                        kav_error *error) {
+    return run(command, NULL, trace, timeout, error);
 }
 
 void command_describe(const json_t *command, buffer *out) {

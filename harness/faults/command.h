@@ -15,6 +15,12 @@ json_t *command_fill(const json_t *command, const char *placeholder, const char 
  */
 bool command_run(const json_t *command, const char *folder, int64_t timeout, kav_error *error);
 
+/* The same, but while it runs, the file `trace` names its process. */
+bool command_run_traced(const json_t *command, const char *trace, int64_t timeout,
+                        kav_error *error);
+/* Waits for the command of such a file, which may have outlived kav. False if it is still going. */
+bool command_await(const char *trace, int64_t timeout);
+
 /* Adds it in full as one line, quoted as a shell would need. */
 void command_describe(const json_t *command, buffer *out);
 

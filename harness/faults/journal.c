@@ -72,10 +72,10 @@ void journal_close(journal *self) {
     free(self);
 }
 
-static path_text path_of(const char *folder, const json_t *entry) {
+static path_text path_of(const journal *self, const json_t *entry, const char *suffix) {
     char name[32];
-    snprintf(name, sizeof name, "%" PRId64 ".json", get_int(entry, "number"));
-    return path_join(folder, name);
+    snprintf(name, sizeof name, "%" PRId64 "%s", get_int(entry, "number"), suffix);
+    return path_join(self->folder.text, name);
 }
 
 bool journal_add(journal *self, json_t *entry, kav_error *error) {
@@ -83,16 +83,27 @@ bool journal_add(journal *self, json_t *entry, kav_error *error) {
     put_int(entry, "format", 1);
     put_int(entry, "number", ++self->count);
     put_text(entry, "directory", getcwd(here, sizeof here));
-    return file_write_json(path_of(self->folder.text, entry).text, entry, error);
+    return file_write_json(path_of(self, entry, ".json").text, entry, error);
+}
+
+bool journal_do(journal *self, const json_t *entry, const json_t *command, kav_error *error) {
+    return command_run_traced(command, path_of(self, entry, ".pid").text,
+                              get_int(entry, "timeout_ns"), error);
 }
 
 bool journal_undo(journal *self, const json_t *entry, kav_error *error) {
     const char *folder =
         folder_exists(get_text(entry, "directory")) ? get_text(entry, "directory") : NULL;
     int64_t timeout = MIN(MAX(get_int(entry, "timeout_ns"), MILLISECOND), KAV_MAX_TIME);
+    path_text trace = path_of(self, entry, ".pid");
+    if (!command_await(trace.text, timeout))
+        return error_set(error,
+                         "the command that starts it is still running; its process id is in %s",
+                         trace.text);
+    unlink(trace.text);
     for (int attempt = 0; attempt < 2; attempt++)
         if (command_run(get(entry, "undo"), folder, timeout, error)) {
-            unlink(path_of(self->folder.text, entry).text);
+            unlink(path_of(self, entry, ".json").text);
             return true;
         }
     return false;

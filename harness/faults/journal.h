@@ -15,7 +15,10 @@ void journal_close(journal *self);
 
 /* Any thread may call these. An entry is {"name": ..., "undo": [...], "timeout_ns": ...}. */
 bool journal_add(journal *self, json_t *entry, kav_error *error);
-/* Runs its command, twice if need be, and removes it on success. */
+/* Runs the command that the entry undoes. */
+bool journal_do(journal *self, const json_t *entry, const json_t *command, kav_error *error);
+/* Waits for that, if it outlived a killed run. Then runs the entry's own command, twice if need be,
+ * and removes the entry on success. */
 bool journal_undo(journal *self, const json_t *entry, kav_error *error);
 
 /* The entries that a dead run left, newest first. NULL if the run is still going. */

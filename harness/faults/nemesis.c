@@ -68,7 +68,7 @@ static bool play_commands(nemesis *self, const fault *spec, const char *name, co
                   "timeout_ns", (json_int_t)spec->timeout);
     kav_error cause;
     bool noted = journal_add(self->undo_log, entry, &cause);
-    bool ok = (noted && command_run(start, NULL, spec->timeout, &cause)) ||
+    bool ok = (noted && journal_do(self->undo_log, entry, start, &cause)) ||
               report(self, MARK_START_FAILED, name, node, &cause);
     if (ok)
         sleep_until(self, kav_now() + length);

@@ -9,8 +9,11 @@
 #define MARK_START_FAILED "start-failed"
 #define MARK_STOP_FAILED "stop-failed"
 
-/* The run ended early, and a pass would not mean what was asked. The value says why. */
+/* The run did not go as planned, and a pass would not mean what was asked. The value says why. */
 #define MARK_GAVE_UP "gave-up"
+
+/* Something that a reader of the result should know. The value is the warning. */
+#define MARK_NOTE "note"
 
 /* Where several hosts drive the same keys. The value is "I/N RUN_ID". */
 #define MARK_HOST "host"

@@ -13,7 +13,9 @@ static uint64_t sum(const uint64_t *counts) {
 }
 
 totals figures_totals(const tally *counted) {
-    totals all = {.reads = sum(counted->reads), .stale_reads = sum(counted->stale_reads)};
+    totals all = {.reads = sum(counted->reads),
+                  .stale_reads = sum(counted->stale_reads),
+                  .reads_of_writes = counted->reads_of_writes};
     for (size_t outcome = 0; outcome < 3; outcome++)
         all.operations += all.outcomes[outcome] = sum(counted->outcomes[outcome]);
     all.writes = all.outcomes[KAV_OK] - all.reads;

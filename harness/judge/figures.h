@@ -5,7 +5,7 @@
 #include "harness/judge/tally.h"
 
 typedef struct {
-    uint64_t outcomes[3], operations, reads, writes, stale_reads;
+    uint64_t outcomes[3], operations, reads, writes, stale_reads, reads_of_writes;
 } totals;
 
 totals figures_totals(const tally *counted);

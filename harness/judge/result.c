@@ -118,6 +118,8 @@ static void add_gates(json_t *result, const json_t *setting, summary keys, total
                        all.reads    ? "write"
                        : all.writes ? "read"
                                     : "operation");
+    else if (whole && is_run && all.reads_of_writes == 0 && keys.verdict == KAV_PASS)
+        append_message(reasons, "no read returned a written value, so the run shows nothing");
     else if (whole && all.reads == 0 && keys.verdict == KAV_PASS)
         append_message(get(result, "warnings"),
                        "no read succeeded, so this history shows nothing about staleness");

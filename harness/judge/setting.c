@@ -49,7 +49,8 @@ static void add_own_event(json_t *faults, json_t *open, const json_t *mark) {
 static bool names_its_faults(const json_t *nemesis) {
     for (size_t i = 0; i < json_array_size(nemesis); i++) {
         const json_t *mark = json_array_get(nemesis, i);
-        static const char *const own[] = {MARK_START, MARK_STOP, MARK_GAVE_UP, MARK_HOST, NULL};
+        static const char *const own[] = {MARK_START, MARK_STOP, MARK_GAVE_UP,
+                                          MARK_NOTE,  MARK_HOST, NULL};
         if (!*get_text(mark, "value") || !starts_with_any(get_text(mark, "f"), own))
             return false;
     }
@@ -68,8 +69,10 @@ static void read_marks(const json_t *nemesis, json_t *setting) {
             add_jepsen_event(faults, mark, &first_open);
         if (text_is(mark, "f", MARK_START_FAILED))
             append_message(doubts, "the fault \"%s\" failed to start", value);
+        else if (own && text_is(mark, "f", MARK_NOTE))
+            append_message(get(setting, "warnings"), "%s", value);
         else if (text_is(mark, "f", MARK_GAVE_UP))
-            append_message(doubts, "the run ended early: %s", value);
+            append_message(doubts, "the run did not go as planned: %s", value);
         else if (text_is(mark, "f", MARK_STOP_FAILED))
             append_message(doubts, "the fault \"%s\" failed to stop; kav heal tries again", value);
     }

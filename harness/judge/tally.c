@@ -70,6 +70,7 @@ void tally_add_key(tally *self, const history *from, periods time, const kav_op 
         node->ok++;
         node->reads += read;
         self->reads[period] += read;
+        self->reads_of_writes += read & (op->value != KAV_NONE);
         if (behind && behind[i]) {
             self->behind.counts[histogram_bucket(behind[i])]++;
             self->stale_reads[period]++;
@@ -124,6 +125,7 @@ static const struct {
     {"info", offsetof(tally, outcomes[KAV_INFO]), MOST_PERIODS},
     {"reads", offsetof(tally, reads), MOST_PERIODS},
     {"stale_reads", offsetof(tally, stale_reads), MOST_PERIODS},
+    {"reads_of_writes", offsetof(tally, reads_of_writes), 1},
 };
 
 static uint64_t *array_in(const tally *self, size_t which) {

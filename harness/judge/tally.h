@@ -22,8 +22,9 @@ typedef struct {
 typedef struct {
     histogram latency[2], behind; /* latency of reads, then of writes */
     uint64_t outcomes[3][MOST_PERIODS], reads[MOST_PERIODS], stale_reads[MOST_PERIODS];
-    json_t *nodes;  /* by name: the four node_counts */
-    json_t *errors; /* by text: how many */
+    uint64_t reads_of_writes; /* that returned some value */
+    json_t *nodes;            /* by name: the four node_counts */
+    json_t *errors;           /* by text: how many */
     /* Only for the report's charts, and not kept in a shard's result. */
     uint64_t (*latency_over_time)[2][COARSE_BUCKETS];
     /* By number, until tally_name_nodes(). */

@@ -80,7 +80,7 @@ static phrase describe_k(const json_t *result, kav_verdict verdict) {
     if (verdict == KAV_FAIL && !has_value(result, "min_k_lower"))
         return say("A read returned a value that no write can account for, so no k holds.");
     if (verdict == KAV_FAIL && (*weighted || !has_value(result, "min_k")))
-        return say("The bound %sk=%s is broken: the least k is %s.", weighted, k.text, least.text);
+        return say("The bound k=%s is broken: the least %sk is %s.", k.text, weighted, least.text);
     int64_t behind = get_int(result, "min_k") - 1;
     if (verdict == KAV_FAIL)
         return say("A read was %s write%s behind: the least k is %s, and the bound is %s.",
@@ -88,7 +88,7 @@ static phrase describe_k(const json_t *result, kav_verdict verdict) {
     if (get_int(result, "reads") == 0)
         return say("No read succeeded, so nothing was shown to be stale.");
     if (*weighted || behind < 0)
-        return say("The bound %sk=%s holds: the least k is %s.", weighted, k.text, least.text);
+        return say("The bound k=%s holds: the least %sk is %s.", k.text, weighted, least.text);
     if (behind == 0)
         return say("Every read saw the latest write: the history is atomic (k=1).");
     return say("Every read saw one of the %s latest writes, and the bound is %s.", least.text,

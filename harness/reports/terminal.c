@@ -163,7 +163,8 @@ void terminal_report(buffer *out, const json_t *result, const char *folder, bool
                   phrase_count(get(result, "shard"), "index").text,
                   phrase_count(get(result, "shard"), "count").text);
     }
-    add_staleness(&figures, result);
+    if (get_int(result, "reads") > 0 || verdict_in(result) == KAV_FAIL)
+        add_staleness(&figures, result);
     add_load(&figures, result);
     buffer_add_char(out, '\n');
     grid_flush(&figures, out);

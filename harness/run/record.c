@@ -96,12 +96,16 @@ static ending drive(recording *self, drive_phase phase) {
     return how;
 }
 
-static void warn_if_slow(const recording *self) {
+static void note_shortfalls(const recording *self) {
     const uint64_t *counts = self->status.outcomes;
     double seconds = (double)(kav_now() - self->started) / 1e9, wanted = self->plan->mix.rate;
     double reached =
         (double)(counts[0] + counts[1] + counts[2] + self->plan->mix.clients) / seconds;
-    if (reached < 0.9 * wanted && seconds > 0.5)
+    if (!nemesis_is_active(self->faults) &&
+        (double)(kav_now() - self->last_success) > 0.2e9 * seconds && counts[KAV_OK] > 0)
+        recorder_mark(self->tape, MARK_NOTE,
+                      "the store had stopped answering well before the run ended", NULL);
+    else if (reached < 0.9 * wanted && seconds > 0.5)
         console_warn("the rate was about %.0f a second, not %.0f; each client has one request at a "
                      "time, so try more --clients",
                      reached, wanted);
@@ -109,12 +113,15 @@ static void warn_if_slow(const recording *self) {
 
 static ending drive_final_reads(recording *self) {
     signals_sleep(self->plan->quiet);
-    uint64_t failed_before = self->status.outcomes[KAV_FAILED];
+    uint64_t ok_before = self->status.outcomes[KAV_OK],
+             failed_before = self->status.outcomes[KAV_FAILED];
     ending how = signals_caught() ? ENDED_EARLY : drive(self, DRIVE_FINAL_READS);
     uint64_t failed = self->status.outcomes[KAV_FAILED] - failed_before;
-    if (failed > 0)
-        console_warn("%s of the final reads failed, so the store may not have recovered: %s",
-                     units_count((int64_t)failed).text, self->status.last_error);
+    if (failed > 0 && self->status.outcomes[KAV_OK] == ok_before)
+        recorder_mark(self->tape, MARK_GAVE_UP, "every final read failed", NULL);
+    else if (failed > 0)
+        recorder_mark(self->tape, MARK_NOTE,
+                      "some final reads failed, so the store may not have recovered", NULL);
     return how;
 }
 
@@ -150,11 +157,14 @@ bool record_history(const workload *plan, connection *target, journal *undo_log,
     self.faults = nemesis_start(plan, target->embedded, undo_log, self.tape);
     ending how = drive(&self, DRIVE_LOAD);
     if (how == ENDED_AS_PLANNED)
-        warn_if_slow(&self);
+        note_shortfalls(&self);
     nemesis_finish(self.faults, how == ENDED_AS_PLANNED);
     self.faults = NULL;
     if (how == ENDED_AS_PLANNED && plan->final_reads)
         how = drive_final_reads(&self);
+    if (signals_caught())
+        recorder_mark(self.tape, MARK_NOTE,
+                      "the run was interrupted, so it is shorter than planned", NULL);
     driver_free(self.clients);
     mark_host(&self, MARK_HOST_DONE);
     if (console_is_terminal(stderr))

@@ -38,7 +38,7 @@ static bool apply_settings(const workload *plan, journal *undo_log, json_t *appl
                                   command_fill(get(setting, "restore"), "{value}", value),
                                   "timeout_ns", (json_int_t)timeout);
         bool ok = journal_add(undo_log, entry, error) && json_array_append(applied, entry) == 0 &&
-                  command_run(apply, NULL, timeout, error);
+                  journal_do(undo_log, entry, apply, error);
         json_decref(apply);
         json_decref(entry);
         if (!ok)

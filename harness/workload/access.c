@@ -28,10 +28,10 @@ static void hide_form(credentials *self, buffer *form) {
     buffer_clear(form);
 }
 
-static void hide(credentials *self, const char *secret) {
+static void hide_escaped(credentials *self, const char *secret) {
     size_t length = strlen(secret);
     buffer form = {0}, quoted = {0};
-    base64_add(&form, secret, length);
+    percent_add(&form, secret, length, "/");
     hide_form(self, &form);
     percent_add(&form, secret, length, "");
     hide_form(self, &form);
@@ -46,6 +46,14 @@ static void hide(credentials *self, const char *secret) {
     hide_form(self, &form);
     buffer_free(&form);
     buffer_free(&quoted);
+}
+
+static void hide(credentials *self, const char *secret) {
+    buffer encoded = {0};
+    base64_add(&encoded, secret, strlen(secret));
+    hide_escaped(self, encoded.data);
+    hide_escaped(self, secret);
+    buffer_free(&encoded);
 }
 
 static void fetch_secret(const fields *place, const char *variable, const char *path, buffer *out) {

@@ -19,6 +19,8 @@ static char *tidy_url(const fields *top, const char *list, const char *given) {
     else if (scheme == 0 || url[scheme] == '/')
         field_reject(top, list,
                      "a URL must start with http:// or https://, as in http://127.0.0.1:2379");
+    else if (url[scheme + strcspn(url + scheme, "/") - 1] == ':')
+        field_reject(top, list, "a URL has a colon with no port after it");
     else if (!plain)
         field_reject(top, list,
                      "a URL must not hold a space, ? or #; a query comes from the profile");

@@ -2,6 +2,7 @@
 #include "harness/workload/workload.h"
 
 #include "harness/base/assets.h"
+#include "harness/base/console.h"
 #include "harness/base/files.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
@@ -183,6 +184,8 @@ static bool inline_target(json_t *document, const arguments *args, const char *b
     char name[4096];
     span given = span_trim((span){json_text(stated), json_string_length(stated)});
     snprintf(name, sizeof name, "%.*s", (int)given.length, given.text);
+    if (!flagged && !*name && has_value(document, "endpoints"))
+        console_warn("no --target is given, so the endpoints are taken for those of kav store");
     const char *chosen = argument_text(args, "target", *name ? name : "builtin");
     json_t *target = load_named(chosen, flagged ? "" : base, "workloads/targets", "target",
                                 from->profile, sizeof from->profile, error);

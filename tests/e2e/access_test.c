@@ -1,5 +1,5 @@
 /* TLS, credentials, and keeping secrets. */
-#include "harness/base/json.h"
+#include "harness/workload/access.h"
 #include "tests/support/mock.h"
 
 #include <openssl/hmac.h>
@@ -85,6 +85,24 @@ Test(access, credentials_are_sent_and_never_saved_or_shown) {
     assert_contains(run_with("http://127.0.0.1:1", "\"bearer\": {\"env\": \"NO_SUCH\"}").err,
                     "NO_SUCH is not set");
     cr_assert_str_eq(SHELL("grep -rlE 'hunter2|bWU6aHVudGVy' results .out-* .err-*").out, "");
+}
+
+Test(access, a_secret_is_hidden_in_each_encoding) {
+    setenv("TOKEN", SECRET, 1);
+    kav_error error;
+    credentials access;
+    fields top = fields_of(
+        parse_json(
+            "{\"access\": {\"basic\": {\"user\": \"me\", \"password\": {\"env\": \"TOKEN\"}}}}"),
+        NULL, &error);
+    credentials_parse(&access, &top, true);
+    const char *echo =
+        "hunter2%2FSesame%2B42 hunter2\\/Sesame+42 bWU6aHVudGVyMi9TZXNhbWUrNDI%3D hunter2/Ses";
+    buffer safe = {0};
+    credentials_redact(&access, echo, strlen(echo), &safe);
+    cr_assert_str_eq(safe.data, "[secret] [secret] [secret] [secret]");
+    buffer_free(&safe);
+    credentials_free(&access);
 }
 
 static const char *hex(const unsigned char digest[32]) {

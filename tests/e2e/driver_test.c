@@ -193,3 +193,41 @@ Test(driver, ctrl_c_stops_the_load_and_checks_what_was_recorded) {
     kill(run.pid, SIGINT);
     cr_assert_gt(int_at(result_of(process_wait(run), 1), "operations"), 1000);
 }
+
+static mock_reply cut_short(mock *server, const mock_request *request) {
+    const char *cut[] = {"HTTP/1.1 200 OK\r\nServer: x\r\n", "HTTP/1.1 404 Not Found\r\n",
+                         "HTTP/1.0 200 OK\r\n\r\n", "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\n1",
+                         "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n"};
+    bool cuts = !is_write(request) && request->number % 3 == 0;
+    return cuts ? (mock_reply){MOCK_RAW, cut[request->number % 5]} : mock_rest(server, request);
+}
+
+Test(driver, a_reply_that_is_cut_short_is_no_answer) {
+    mock *server = mock_start(cut_short);
+    cr_assert_gt(int_at(result_of(REST(server, "--ops", "600"), 0), "outcomes.fail"), 50);
+    mock_stop(server);
+}
+
+static mock_reply hide_values(mock *server, const mock_request *request) {
+    mock_reply reply = mock_rest(server, request);
+    return reply.body ? (mock_reply){500} : reply;
+}
+
+Test(driver, a_run_in_which_no_read_saw_a_write_is_unknown) {
+    mock *server = mock_start(hide_values);
+    json_t *result = result_of(REST(server, "--ops", "200", "--keys", "40", "--seed", "1"), 2);
+    mock_stop(server);
+    assert_contains(text_at(result, "reasons.0"), "no read returned a written value");
+}
+
+Test(driver, a_store_that_is_down_at_the_end_is_reported) {
+    for (int final_reads = 0; final_reads < 2; final_reads++) {
+        mock *server = mock_start(apply_then_die);
+        scratch_write("w.json",
+                      format("{\"duration\": \"1s\", \"quiet\": \"0\", \"final_reads\": %s}",
+                             final_reads ? "true" : "false"));
+        json_t *result = result_of(REST(server, "w.json", "--keys", "1"), 2 * final_reads);
+        mock_stop(server);
+        assert_contains(text_at(result, "warnings.0"), "stopped answering");
+    }
+}

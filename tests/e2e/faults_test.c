@@ -69,6 +69,7 @@ Test(faults, are_stopped_on_sigint_and_sigterm) {
         kill(-run.pid, i ? SIGTERM : SIGINT);
         assert_exit(process_wait(run), 0);
         assert_healed();
+        assert_contains(scratch_read("run/result.json"), "was interrupted");
         SHELL("rm -r run");
     }
 }
@@ -93,6 +94,16 @@ Test(faults, after_sigkill_the_next_run_warns_and_heal_stops_them) {
     assert_healed();
     cr_assert_str_eq(KAV("heal", "run").out, "Nothing to heal.\n");
     cr_assert_str_empty(KAV("run", "--ops", "50").err);
+}
+
+Test(faults, heal_waits_for_a_start_that_outlived_a_killed_sweep) {
+    scratch_write("w.json", "{\"faults\": [{\"at\": \"0\", \"start\": [\"sh\", \"-c\", \"sleep 1; "
+                            "touch on; touch began\"], \"stop\": [\"rm\", \"-f\", \"on\"]}]}");
+    child sweep = KAV_START("tune", "w.json", "--vary", "r=2", "--out", "sweep");
+    wait_until("test -e sweep/*/active/1.pid || test -e began");
+    process_stop(sweep);
+    assert_exit(KAV("heal", "sweep", "--yes"), 0);
+    cr_assert_str_eq(SHELL("ls -d on began sweep/*/active").out, "began\n");
 }
 
 Test(faults, a_full_disk_stops_the_run_heals_and_keeps_the_history) {

@@ -59,6 +59,10 @@ static int respond(mock *server, mock_request *request, buffer *out) {
     const char *body = reply.body ? reply.body : "";
     buffer_printf(out, "HTTP/1.1 %d X\r\nContent-Length: %zu\r\n%s\r\n%s", reply.status,
                   strlen(body), reply.headers ? reply.headers : "", body);
+    if (reply.status == MOCK_RAW) {
+        buffer_clear(out);
+        buffer_add_text(out, body);
+    }
     if (reply.status == MOCK_DIE)
         cut_all(server);
     pthread_mutex_unlock(&server->lock);
@@ -71,9 +75,10 @@ static void *converse(void *argument) {
     buffer out = {0};
     for (mock_request request; open && next_request(self, &request); buffer_clear(&out)) {
         int status = respond(self->server, &request, &out);
-        if (status > 0)
+        if (status > 0 || status == MOCK_RAW)
             open = (self->tls ? SSL_write(self->tls, out.data, (int)out.length)
-                              : write(self->socket, out.data, out.length)) > 0;
+                              : write(self->socket, out.data, out.length)) > 0 &&
+                   status > 0;
         else
             open = status == MOCK_HANG;
     }

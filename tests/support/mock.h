@@ -14,11 +14,16 @@ typedef struct {
 } mock_request;
 
 typedef struct {
-    int status; /* or MOCK_DROP, MOCK_DIE or MOCK_HANG */
+    int status; /* or one of those below */
     const char *body, *headers;
 } mock_reply;
 
-enum { MOCK_DROP = -1, MOCK_DIE = -2, MOCK_HANG = -3 };
+enum {
+    MOCK_DROP = -1,
+    MOCK_DIE = -2,
+    MOCK_HANG = -3,
+    MOCK_RAW = -4 /* send just `body`, and close */
+};
 
 typedef struct mock mock;
 /* Runs under the server's lock. */
