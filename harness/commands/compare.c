@@ -36,6 +36,15 @@ static bool shows_something(const json_t *result) {
     return verdict_in(result) != KAV_UNKNOWN && get_int(result, "reads") > 0;
 }
 
+/* Whether the bounds on the two least ks leave no room for a rise. */
+static bool is_no_worse(const json_t *before, const json_t *after) {
+    if (shows_something(before) && !has_value(before, "min_k_lower"))
+        return true; /* nothing is worse than an anomaly */
+    return get_bool(before, "weighted") == get_bool(after, "weighted") &&
+           has_value(after, "min_k_upper") &&
+           get_int(after, "min_k_upper") <= get_int(before, "min_k_lower");
+}
+
 static void print_table(char *const *paths, const json_t *a, const json_t *b) {
     grid rows = {0};
     const json_t *run_a = get(a, "run"), *run_b = get(b, "run");
@@ -82,8 +91,8 @@ static int compare(const arguments *args, kav_error *error) {
         return EXIT_TROUBLE;
     }
     json_t *found = shows_something(before) ? find_regressions(before, after) : json_array();
-    bool decided =
-        shows_something(after) && (shows_something(before) || verdict_in(after) == KAV_PASS);
+    bool decided = shows_something(after) && is_no_worse(before, after) &&
+                   (shows_something(before) || verdict_in(after) == KAV_PASS);
     kav_verdict verdict = json_array_size(found) > 0 ? KAV_FAIL : decided ? KAV_PASS : KAV_UNKNOWN;
     if (argument_given(args, "json")) {
         json_t *finding = json_pack("{sisssO}", "format", RESULT_FORMAT, "verdict",
@@ -96,7 +105,7 @@ static int compare(const arguments *args, kav_error *error) {
             printf("Regression: %s\n", json_text(json_array_get(found, i)));
         if (verdict != KAV_FAIL)
             puts(decided ? "No consistency regression."
-                         : "Unknown: one of the runs shows too little to compare.");
+                         : "Unknown: the runs show too little to tell whether the least k rose.");
     }
     json_decref(found);
     json_decref(before);
@@ -110,8 +119,8 @@ const command compare_command = {
     .operands = "RUN_DIR RUN_DIR",
     .description =
         "Exits 1 if the second run is less consistent than the first: its least k is greater, it\n"
-        "has anomalies, or it breaks a gate that the first was within. Exits 2 if it cannot "
-        "tell.\n",
+        "alone has anomalies, or it breaks a gate that the first was within.\n"
+        "Exits 2 if it cannot tell.\n",
     .examples = "kav compare results/baseline results/nightly/latest\n",
     .least_operands = 2,
     .most_operands = 2,

@@ -39,6 +39,9 @@ static int convert(const arguments *args, kav_error *error) {
     if (!from)
         return EXIT_TROUBLE;
     console_warn_each(history_warnings(from));
+    if (out.rows && !history_is_timed(from))
+        console_warn("the history has no times, so start and finish are positions in it: "
+                     "gamma and latencies from this CSV mean nothing");
     buffer_add_text(&out.text, out.rows ? CSV_HEADER : "");
     export_history(&out, from);
     history_free(from);

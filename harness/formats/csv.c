@@ -13,7 +13,7 @@ enum { NO_COLUMN = -1, MOST_TITLE_LINES = 100 };
 /* Where a time was first written in each way. "1,250" may hold a decimal mark or a thousands
  * separator, and only the rest of the file can tell. */
 typedef struct {
-    uint64_t whole, doubtful, decimal[2];
+    uint64_t whole, doubtful, decimal[2], rounded;
 } number_habits;
 
 typedef struct {
@@ -37,6 +37,7 @@ static int count_fields(const sheet *self) {
 
 static void map_columns(sheet *self, bool rows) {
     self->rows = rows;
+    self->unit = 0;
     self->twin = NO_COLUMN;
     self->width = self->cells.count;
     for (int f = 0; f < FIELD_UNKNOWN; f++)
@@ -104,7 +105,11 @@ static bool check_header(const sheet *self, kav_error *error) {
 
 /* If the keys are in a column by another name, they would all be taken for one register. */
 static void warn_of_unused_column(const sheet *self, reader *in) {
-    int64_t unit;
+    for (size_t i = 0; i < self->cells.count; i++) {
+        field needed = self->rows ? FIELD_TYPE : FIELD_TIME;
+        reader_check_name(in, self->cells.cells[i], has(self, needed) ? FIELD_UNKNOWN : needed);
+    }
+    int64_t unit = 0;
     for (size_t i = 0; i < self->cells.count && !has(self, FIELD_KEY); i++) {
         span name = self->cells.cells[i];
         if (name.length > 0 && field_of_row(name.text, name.length, &unit) == FIELD_UNKNOWN &&
@@ -137,6 +142,9 @@ static bool find_header(sheet *self, reader *in) {
 }
 
 static void note_habit(number_habits *habits, span time, uint64_t line) {
+    if (!habits->rounded && time.length <= sizeof "1.71456E+12" &&
+        memmem(time.text, time.length, "E+", 2))
+        habits->rounded = line;
     size_t mark = 0;
     while (mark < time.length && isdigit((unsigned char)time.text[mark]))
         mark++;
@@ -148,6 +156,20 @@ static void note_habit(number_habits *habits, span time, uint64_t line) {
     else if (mark < time.length || mark == 0 || mark > 3)
         return; /* a date, or too long for a file that groups its digits */
     *first = *first ? *first : line;
+}
+
+static void warn_of_habits(const sheet *self, const reader *in) {
+    const number_habits *h = &self->habits;
+    if (h->rounded)
+        history_warn(in->to->out,
+                     "%s:%" PRIu64 ": a spreadsheet seems to have rounded the times, "
+                     "which hides staleness; save them with all their digits",
+                     in->path, h->rounded);
+    if (h->doubtful && self->has_commas && !h->decimal[1])
+        history_warn(in->to->out,
+                     "%s:%" PRIu64 ": commas in times are taken as decimal marks; "
+                     "if they separate thousands, remove them",
+                     in->path, h->doubtful);
 }
 
 static bool check_habits(const sheet *self, reader *in) {
@@ -229,6 +251,13 @@ static row_status next_row(sheet *self, reader *in, size_t *length) {
                : row_split(&self->cells, clean, self->delimiter, true, &in->memory);
 }
 
+static field last_field(const sheet *self) {
+    field f = 0;
+    while (f < FIELD_UNKNOWN && self->column[f] != (int)self->cells.count - 1)
+        f++;
+    return f;
+}
+
 static bool read_row(sheet *self, reader *in) {
     static const char *const problems[] = {[ROW_OPEN_QUOTE] = "a quote is never closed",
                                            [ROW_STRAY_QUOTE] = "text follows a closing quote",
@@ -245,8 +274,7 @@ static bool read_row(sheet *self, reader *in) {
                                                                   : reader_fail(in, in->line);
     } else if (!self->cells.blank) {
         record fields = to_record(self, in);
-        bool may_be_cut = last && self->column[FIELD_VALUE] == (int)self->cells.count - 1;
-        ok = last ? reader_emit_last(in, &fields, may_be_cut) : reader_emit(in, &fields);
+        ok = last ? reader_emit_last(in, &fields, last_field(self)) : reader_emit(in, &fields);
     }
     reader_consume(in, length);
     return ok;
@@ -258,6 +286,7 @@ static bool read_csv(reader *in) {
     while (ok && (reader_rest(in).length > 0 || reader_more(in)))
         ok = read_row(&self, in);
     free(self.cells.cells);
+    warn_of_habits(&self, in);
     /* A misread number may be what made a row look wrong, so that message comes first. */
     return check_habits(&self, in) && ok && !in->broken;
 }

@@ -31,12 +31,13 @@ static bool is_process(span name) {
 }
 
 /* The part of the line from the process on, or an empty span. A log's prefix ends with
- * punctuation. With `strictly`, the word after the process must be a type, not just a keyword. */
+ * punctuation. With `strictly`, a type must follow the process, and not just a keyword nearby. */
 static span find_operation(span line, bool strictly) {
     for (char before = '-'; line.length > 0;) {
         span from = line, name = next_word(&line), after = line, type = next_word(&after);
-        if (strchr("-:]", before) && is_process(name) && type.length > 0 && type.text[0] == ':' &&
-            (!strictly || record_type_of(type.text, type.length, false) >= 0))
+        if (strchr("-:]", before) && is_process(name) && type.length > 0 &&
+            (strictly ? type.text[0] == ':' && record_type_of(type.text, type.length, false) >= 0
+                      : type.text[0] == ':' || (after.length > 0 && after.text[0] == ':')))
             return from;
         if (!strictly)
             break;
@@ -50,9 +51,22 @@ static bool parse_operation(reader *in, span operation, record *fields) {
     syntax text = {
         operation.text, operation.text + operation.length, &in->memory, in->error, false, 0};
     *fields = (record){0};
-    for (size_t i = 0; i < COUNT_OF(order); i++)
+    const char *value = NULL;
+    for (size_t i = 0; i < COUNT_OF(order); i++) {
+        edn_skip_space(&text);
+        value = text.at;
         if (!(fields->fields[order[i]] = edn_parse(&text)))
             return false;
+    }
+    /* Text without quotes runs to the next tab, unless what follows looks like an error. */
+    const char *tab = memchr(text.at, '\t', (size_t)(text.end - text.at));
+    span more = span_trim((span){text.at, (size_t)((tab ? tab : text.end) - text.at)});
+    if (more.length > 0 && !strchr(":\"[{(#", *value) && !strchr(":\"[{(#", *more.text) &&
+        strncasecmp(value, "nil ", 4) != 0) {
+        text.at = more.text + more.length;
+        fields->fields[FIELD_VALUE] =
+            datum_new(&in->memory, DATUM_SCALAR, scalar_string(value, (size_t)(text.at - value)));
+    }
     span rest = span_trim((span){text.at, (size_t)(text.end - text.at)});
     if (rest.length > 0)
         fields->fields[FIELD_ERROR] =
@@ -75,9 +89,10 @@ static bool read_text(reader *in) {
         if (operation.length == 0)
             continue;
         record fields;
-        bool ok = parse_operation(in, reader_repair(in, operation), &fields) || is_nemesis(&fields)
-                      ? (last ? reader_emit_last(in, &fields, true) : reader_emit(in, &fields))
-                      : (last ? reader_drop_torn(in, in->line) : reader_fail(in, in->line));
+        bool ok =
+            parse_operation(in, reader_repair(in, operation), &fields) || is_nemesis(&fields)
+                ? (last ? reader_emit_last(in, &fields, FIELD_VALUE) : reader_emit(in, &fields))
+                : (last ? reader_drop_torn(in, in->line) : reader_fail(in, in->line));
         if (!ok)
             return false;
     }

@@ -211,7 +211,25 @@ static void work(void *context, size_t item, unsigned thread) {
     pthread_mutex_unlock(&self->lock);
 }
 
+static const datum *parse_first_line(span start, pool *memory) {
+    span line;
+    start = span_trim(start);
+    if (!span_next_line(&start, &line) || line.text[0] != '{')
+        return NULL;
+    kav_error ignored;
+    bool repaired;
+    line = span_repair(memory, line, &repaired);
+    syntax text = {line.text, line.text + line.length, memory, &ignored, false, 0};
+    return json_syntax_parse(&text);
+}
+
 static bool read_jsonl(reader *in) {
+    const datum *first = parse_first_line(reader_rest(in), &in->memory);
+    record fields;
+    if (first && record_from_map(&fields, first, false, in->error))
+        reader_check_names(in, &fields);
+    pool_clear(&in->memory);
+
     /* Below a few megabytes, touching fresh memory for more blocks costs more than it saves. */
     uint64_t size = source_size(in->from);
     bool small = size > 0 && size < 4 << 20;
@@ -238,16 +256,8 @@ static bool read_jsonl(reader *in) {
 
 /* The first line is a whole object, and not a row. */
 static bool recognise_jsonl(span start) {
-    span line;
-    start = span_trim(start);
-    if (!span_next_line(&start, &line) || line.text[0] != '{')
-        return false;
     pool memory = {0};
-    kav_error ignored;
-    bool repaired;
-    line = span_repair(&memory, line, &repaired);
-    syntax text = {line.text, line.text + line.length, &memory, &ignored, false, 0};
-    const datum *map = json_syntax_parse(&text);
+    const datum *map = parse_first_line(start, &memory);
     bool events = map && !record_looks_like_row(map);
     pool_free(&memory);
     return events;

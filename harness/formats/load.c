@@ -98,7 +98,20 @@ static bool describe_file(const reader *in, const history_format *format, bool i
     history *out = in->to->out;
     const assembler *read = in->to;
     if (read->events == 0 && !is_run)
-        return error_set(in->error, "%s: the history is empty: it has no operations", in->path);
+        return error_set(in->error, "%s: the history is empty: %s", in->path,
+                         source_was_cut(in->from) ? "the file is torn before its first operation"
+                                                  : "it has no operations");
+    if (read->read_kinds == 1U << SCALAR_ABSENT && read->has_values)
+        history_warn(out, "%s: no read has a \"value\" field, so all count as reads of none",
+                     in->path);
+    if (in->ok_line && in->blank_line)
+        history_warn(out,
+                     "%s:%" PRIu64
+                     ": this row has no outcome and counts as ok, though line %" PRIu64
+                     " says ok outright; if the outcome is unknown, write info",
+                     in->path, in->blank_line, in->ok_line);
+    out->unit_assumed |=
+        (in->ok_line || in->blank_line) && read->unit == 0 && read->clock == TIME_NUMBER;
     if (!read->has_values && !is_run)
         history_warn(out, "%s: no operation has a value, so this history shows nothing", in->path);
     if (source_was_cut(in->from))

@@ -3,6 +3,7 @@
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
+#include "harness/formats/words.h"
 
 #include <iconv.h>
 #include <inttypes.h>
@@ -108,8 +109,36 @@ span reader_repair(reader *self, span text) {
     return text;
 }
 
+void reader_check_name(const reader *self, span name, field absent) {
+    static const char *const effects[][2] = {
+        [FIELD_TIME] = {"time", "the order of the lines is the clock"},
+        [FIELD_TYPE] = {"outcome", "finished operations count as ok"},
+        [FIELD_KEY] = {"key", "all operations are on one register"}};
+    if (absent != FIELD_UNKNOWN && field_hinted(name.text, name.length) == absent)
+        history_warn(self->to->out, "%s: \"%.*s\" is ignored, so %s; if it is the %s, name it so",
+                     self->path, (int)MIN(name.length, 60), name.text, effects[absent][1],
+                     effects[absent][0]);
+}
+
+void reader_check_names(const reader *self, const record *fields) {
+    for (const datum *name = fields->map ? fields->map->first : NULL; name;
+         name = name->next->next) {
+        span text = {name->value.text, name->value.length};
+        bool is_text = name->kind <= DATUM_KEYWORD && name->value.kind == SCALAR_STRING;
+        field hinted = is_text ? field_hinted(text.text, text.length) : FIELD_UNKNOWN;
+        if (!fields->fields[hinted])
+            reader_check_name(self, text, hinted);
+    }
+}
+
 static bool hand_on(reader *self, const record *fields, event *e) {
     e->line = self->line;
+    if (self->to->events == 0)
+        reader_check_names(self, fields);
+    const datum *outcome = fields->fields[FIELD_TYPE];
+    if (e->is_row && e->type == EVENT_OK)
+        *(outcome && outcome->value.kind > SCALAR_NULL ? &self->ok_line : &self->blank_line) =
+            e->line;
     if (self->to->unit == 0)
         self->to->unit = fields->unit;
     self->broken = !assembler_add(self->to, e, 1, self->error);
@@ -124,12 +153,31 @@ bool reader_emit(reader *self, const record *fields) {
     return hand_on(self, fields, &e);
 }
 
-bool reader_emit_last(reader *self, const record *fields, bool ends_with_value) {
+/* Whether a cut in the last field could have gone unnoticed, and changed the verdict. */
+static bool may_mislead(const record *fields, const event *e, field ending) {
+    if (ending == FIELD_TYPE || ending == FIELD_ERROR)
+        return e->type == EVENT_OK && !fields->fields[FIELD_TYPE];
+    if (ending != FIELD_VALUE)
+        return ending == FIELD_KEY || ending == FIELD_TIME || ending == FIELD_FINISH;
+    if (e->f != KAV_READ)
+        return e->is_row || e->type == EVENT_INVOKE;
+    bool starts_none =
+        e->value.kind == SCALAR_STRING &&
+        word_is_among(word_fold(e->value.text, e->value.length, false).text, "n ni nu nul");
+    return e->type == EVENT_OK && (e->value.kind <= SCALAR_NULL || starts_none);
+}
+
+bool reader_emit_last(reader *self, const record *fields, field ending) {
     event e;
     if (!record_to_event(fields, self->independent, &self->memory, &e, self->error))
         return self->to->events > 0 ? reader_drop_torn(self, self->line)
                                     : reader_fail(self, self->line);
-    if (!ends_with_value || !assembler_may_be_cut(self->to, &e))
+    if (may_mislead(fields, &e, ending))
+        history_warn(self->to->out,
+                     "%s:%" PRIu64 ": the last line has no line end, and is taken as whole; "
+                     "if it was cut, remove it",
+                     self->path, self->line);
+    if (ending != FIELD_VALUE || !assembler_may_be_cut(self->to, &e))
         return hand_on(self, fields, &e);
     history_warn(self->to->out,
                  "%s:%" PRIu64 ": the last line has no line end, and its value may be a longer one "

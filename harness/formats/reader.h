@@ -20,11 +20,12 @@ typedef struct {
     kav_error *error;
 
     buffer window;
-    size_t start;         /* of the text not yet consumed */
-    uint64_t line;        /* at `start` */
-    bool ended;           /* the window holds all that is left */
-    bool broken;          /* a function here set the error, and the reader must stop */
-    uint64_t legacy_line; /* the first that was not UTF-8 */
+    size_t start;                 /* of the text not yet consumed */
+    uint64_t line;                /* at `start` */
+    bool ended;                   /* the window holds all that is left */
+    bool broken;                  /* a function here set the error, and the reader must stop */
+    uint64_t legacy_line;         /* the first that was not UTF-8 */
+    uint64_t ok_line, blank_line; /* the last rows that said ok, and that were taken as ok unsaid */
     pool memory;
 } reader;
 
@@ -49,8 +50,11 @@ bool reader_line(reader *self, span *line);
 
 /* Hands on the record that starts at the current line. */
 bool reader_emit(reader *self, const record *fields);
-/* For a last line with no line feed, in a format where a cut value still parses. */
-bool reader_emit_last(reader *self, const record *fields, bool ends_with_value);
+/* For a last line with no line feed, in a format where a cut `ending` field still parses. */
+bool reader_emit_last(reader *self, const record *fields, field ending);
+/* Warn if an ignored field seems to hold the key, the time or the outcome, which are absent. */
+void reader_check_name(const reader *self, span name, field absent);
+void reader_check_names(const reader *self, const record *fields);
 /* Puts the file and line before the message in `error`, and returns false. */
 bool reader_fail(reader *self, uint64_t line);
 /* Warns that the rest is torn, and drops it. */

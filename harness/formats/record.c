@@ -36,7 +36,7 @@ int record_type_of(const char *text, size_t length, bool is_row) {
 
 bool record_looks_like_row(const datum *map) {
     bool has_start = false;
-    int64_t unit;
+    int64_t unit = 0;
     for (const datum *name = map->first; map->kind == DATUM_MAP && name; name = name->next->next) {
         const datum *value = name->next;
         if (!is_text(name))
@@ -190,9 +190,16 @@ static bool read_operands(const record *self, independence independent, pool *me
            read_value(value, independent, memory, &out->value, error);
 }
 
+static bool names_an_error(scalar text) {
+    word folded = word_fold(text.text, text.length, true);
+    return text.kind != SCALAR_ABSENT && !(text.length <= 1 && !folded.text[0]) &&
+           !word_is_among(folded.text, "none null nil false 0 ok na");
+}
+
 static bool read_type(const record *self, pool *memory, event *out, kav_error *error) {
     if (!is_there(self->fields[FIELD_TYPE])) {
-        out->type = out->finish.kind == TIME_ABSENT ? EVENT_INFO : EVENT_OK;
+        bool unsure = out->finish.kind == TIME_ABSENT || names_an_error(out->error);
+        out->type = unsure ? EVENT_INFO : EVENT_OK;
         return true;
     }
     scalar name = datum_name(memory, self->fields[FIELD_TYPE]);
@@ -247,6 +254,8 @@ bool record_to_event(const record *self, independence independent, pool *memory,
         out->value = fields[FIELD_VALUE] ? datum_flatten(memory, fields[FIELD_VALUE]) : (scalar){0};
         return true;
     }
+    if (self->unit == UNITS_DIFFER)
+        return error_set(error, "the start and the finish are in different units; use one");
     int64_t weight = 0;
     if (!has_required(self, error) ||
         !read_moment(fields[FIELD_FINISH], "finish", memory, &out->finish, error) ||

@@ -22,8 +22,12 @@ typedef enum {
 
 /* Letter case, spaces and punctuation in a name do not matter. */
 field field_of_event(const char *name, size_t length);
-/* Takes the usual spellings. `unit` gets the nanoseconds that a name such as start_ms states. */
+/* Takes the usual spellings. `unit` starts as 0. It gets the nanoseconds that a name such as
+ * start_ms states, or UNITS_DIFFER if an earlier name stated others. */
 field field_of_row(const char *name, size_t length, int64_t *unit);
+enum { UNITS_DIFFER = -1 };
+/* What a name may stand for, when that is too uncertain to act on. */
+field field_hinted(const char *name, size_t length);
 
 typedef enum { INDEPENDENT_AUTO, INDEPENDENT_YES, INDEPENDENT_NO } independence;
 

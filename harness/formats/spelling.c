@@ -28,7 +28,7 @@ static const char *const row_spellings[] = {
     [FIELD_KEY] = "key k register object keyname",
     [FIELD_VALUE] = "value val v data new newvalue",
     [FIELD_NODE] = "node server host endpoint replica",
-    [FIELD_ERROR] = "error",
+    [FIELD_ERROR] = "error err errormessage exception",
     [FIELD_WEIGHT] = "weight",
     [FIELD_FINISH] = "finish finishtime finishts finished finishedat end endtime endts endat ended "
                      "endedat stop stoptime complete completed completedat completion "
@@ -53,9 +53,22 @@ field field_of_row(const char *name, size_t length, int64_t *unit) {
         stem.text[split] = '\0';
         field timed = stated ? find_row_field(stem.text) : FIELD_UNKNOWN;
         if (timed == FIELD_TIME || timed == FIELD_FINISH) {
-            *unit = stated;
+            *unit = *unit == 0 || *unit == stated ? stated : UNITS_DIFFER;
             found = timed;
         }
     }
     return found;
+}
+
+field field_hinted(const char *name, size_t length) {
+    static const char *const hints[] = {
+        [FIELD_TIME] = "timestamp ts t at when datetime timens timeus timems",
+        [FIELD_TYPE] = "statuscode httpstatus httpcode code responsecode state failed timedout",
+        [FIELD_KEY] = "id k register object keyname keyid item name path",
+    };
+    word folded = word_fold(name, length, true);
+    for (size_t i = 0; i < COUNT_OF(hints); i++)
+        if (hints[i] && word_is_among(folded.text, hints[i]))
+            return (field)i;
+    return FIELD_UNKNOWN;
 }

@@ -46,7 +46,7 @@ static bool read_line(reader *in, span line, row *cells) {
     if (last && type[0] == 'o' && cells->count <= VALUE &&
         word_fold(cells->cells[FUNCTION].text, cells->cells[FUNCTION].length, false).text[0] == 'r')
         return reader_drop_torn(in, in->line);
-    return last ? reader_emit_last(in, &fields, true) : reader_emit(in, &fields);
+    return last ? reader_emit_last(in, &fields, FIELD_VALUE) : reader_emit(in, &fields);
 }
 
 static bool read_watca(reader *in) {

@@ -323,6 +323,7 @@ bool assembler_add(assembler *self, const event *events, size_t count, kav_error
         if (!add_event(self, e, error))
             return error_wrap(error, "%s:%" PRIu64, self->path, e->line);
         self->has_values |= (e->value.kind > SCALAR_NULL) & (e->type != EVENT_NEMESIS);
+        self->read_kinds |= (unsigned)((e->f == KAV_READ) & (e->type == EVENT_OK)) << e->value.kind;
         fingerprint =
             fingerprint * 31 + (uint64_t)e->time.whole + e->key_hash + e->type +
             (e->value.kind == SCALAR_INTEGER ? (uint64_t)e->value.integer : e->value.length);

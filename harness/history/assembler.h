@@ -29,7 +29,8 @@ typedef struct {
     size_t pending_capacity, first_process;
     uint64_t events, style_line, clock_line;
     int64_t next_index, first_time, last_time;
-    uint8_t clock; /* time_kind, once `clock_line` is set */
+    uint8_t clock;       /* time_kind, once `clock_line` is set */
+    unsigned read_kinds; /* a bit for each scalar_kind that a successful read had */
     bool over_limit, has_values;
 } assembler;
 

@@ -15,7 +15,7 @@ struct history {
     size_t process_count, processes_capacity;
     table error_of; /* by the index of the operation */
     json_t *nemesis, *warnings, *files;
-    bool timed;
+    bool timed, unit_assumed;
     int64_t first_time, last_time;
     uint64_t fingerprint;
 };

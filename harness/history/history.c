@@ -132,6 +132,10 @@ const char *history_error(const history *self, const kav_op *op) {
     return number == TABLE_MISSING ? NULL : names_text(&self->errors, number, NULL);
 }
 
+bool history_unit_is_assumed(const history *self) {
+    return self->unit_assumed;
+}
+
 bool history_is_timed(const history *self) {
     return self->timed;
 }

@@ -53,6 +53,8 @@ void history_forget_reads_after(history *self, int64_t time);
 
 /* False if the order of the lines is the clock. */
 bool history_is_timed(const history *self);
+/* Whether rows had plain numbers for times, and nobody said their unit. */
+bool history_unit_is_assumed(const history *self);
 void history_span(const history *self, int64_t *first, int64_t *last);
 /* Nemesis events, borrowed: [{"time": 2600, "f": "start", "value": "pause-n2", "file": 0}]. */
 const json_t *history_nemesis(const history *self);

@@ -36,7 +36,12 @@ static void remove_old_witnesses(const char *folder) {
 
 static bool judge_loaded(session *self, history *from) {
     const judge_options *options = self->progress.options;
-    if (!history_is_timed(from) && (options->max_gamma >= 0 || options->check.clock_error > 0))
+    bool needs_times = options->max_gamma >= 0 || options->check.clock_error > 0;
+    if (needs_times && history_unit_is_assumed(from))
+        append_message((json_t *)history_warnings(from),
+                       "times are taken as nanoseconds, and the verdict depends on it; --time-unit "
+                       "says otherwise");
+    if (needs_times && !history_is_timed(from))
         return error_set(
             self->error,
             "%s: the history has no times, so --max-gamma and --clock-error do not apply",

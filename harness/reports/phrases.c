@@ -87,6 +87,9 @@ static phrase describe_k(const json_t *result, kav_verdict verdict) {
                    units_count(behind).text, behind == 1 ? "" : "s", least.text, k.text);
     if (get_int(result, "reads") == 0)
         return say("No read succeeded, so nothing was shown to be stale.");
+    if (behind < 0 && get_int(result, "min_k_lower") == 1 && has_value(result, "min_k_upper"))
+        return say("The bound k=%s holds: the least %sk is at most %s.", k.text, weighted,
+                   phrase_count(result, "min_k_upper").text);
     if (*weighted || behind < 0)
         return say("The bound k=%s holds: the least %sk is %s.", k.text, weighted, least.text);
     if (behind == 0)

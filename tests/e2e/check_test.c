@@ -151,6 +151,11 @@ Test(compare, a_greater_k_or_a_newly_broken_gate_is_a_regression) {
     assert_exit(KAV("compare", "k2", "gated"), 1);
     assert_exit(SHELL("\"$KAV\" gen --values 2 | \"$KAV\" check - --checker zones --out vague"), 2);
     assert_exit(KAV("compare", "k1", "vague"), 2);
+    assert_exit(SHELL("\"$KAV\" gen -k 8 | \"$KAV\" check - -k 10 --verdict-only --out bounded"),
+                0);
+    assert_exit(KAV("compare", "k2", "bounded"), 2);
+    assert_exit(KAV("compare", "bounded", "k2"), 2);
+    assert_exit(KAV("compare", "bounded", "k1"), 0);
     assert_exit(KAV("compare", "k1", "nowhere"), 3);
 }
 

@@ -127,6 +127,9 @@ Test(formats, bad_input_names_the_line_and_the_cause) {
         {"1\tINV\t1\tW\ta\t1\n2\tRE\n3\tRES\t1\tW\ta\n", "h:2: expected time"},
         {HEADER "1,2,write,1\n3,4\n5,6,read,1\n", "h:3: the header has 4 cells"},
         {HEADER "1,2,write,\"1\n5,6,read,1\n", "h:2: a quote is never closed"},
+        {"start_s,end_ms,op,value\n1,1500,put,1\n",
+         "h:2: the start and the finish are in different"},
+        {"{\"start_s\":1,\"end_ms\":1500,\"op\":\"put\"}\n", "different units"},
         {HEADER "9,2,write,1\n", "h:2: the operation finishes before it starts"},
         {HEADER "1,5,2,5,write,1\n", "h:2: the header has 4 cells"},
         {HEADER "900,\"1,250\",write,1\n", "h:2: it is ambiguous"},
@@ -266,6 +269,59 @@ Test(formats, histories_that_show_little_say_so) {
     assert_contains(check_text(HEADER "1,2,write,\n3,4,read,\n").err, "no operation has a value");
     assert_contains(check_text("start,finish,type,value,item\n1,2,write,1,a\n").err,
                     "no \"key\" column");
+}
+
+Test(formats, a_row_with_an_error_and_no_outcome_is_unknown) {
+    const char *rows = "start,end,op,value,error\n1,2,put,1,none\n3,4,get,,timeout\n"
+                       "5,6,put,2,connection refused\n7,8,get,1,-\n";
+    json_t *result = result_of(check_text(rows), 0);
+    cr_assert_eq(int_at(result, "reads"), 1);
+    assert_exit(check_text("{\"start\":1,\"end\":2,\"op\":\"put\",\"value\":1}\n"
+                           "{\"start\":3,\"end\":4,\"op\":\"get\",\"error\":\"timeout\"}\n"),
+                0);
+}
+
+#define TEXT_WRITE(value) "0\t:invoke\t:write\t" value "\n0\t:ok\t:write\t" value "\n"
+
+Test(formats, text_loses_neither_words_nor_events) {
+    const char *reads[] = {"1\t:ok\t:read\tuser 1\n", "1\tok\t:read\t\"user 1\"\n",
+                           "1 :ok :read user 1\tslow\n"};
+    EACH(read, reads) {
+        outcome run = check_text(
+            format(TEXT_WRITE("user 1") TEXT_WRITE("user 2") "1\t:invoke\t:read\tnil\n%s", *read));
+        cr_assert_eq(int_at(result_of(run, 1), "min_k"), 2, "%s", *read);
+    }
+}
+
+Test(formats, a_guess_that_could_change_the_verdict_is_a_warning) {
+    const char *const cases[][2] = {
+        {HEADER "1,2,put,1\n5,6,get,", "h:3: the last line has no line end"},
+        {HEADER "6,7,get,123\n3,8,put,12", "h:3: the last line has no line end"},
+        {"start,end,op,value,key\n1,2,put,2,k12\n3,4,get,2,k1",
+         "h:3: the last line has no line end"},
+        {TEXT_WRITE("1") "0\t:invoke\t:read\tnil\n0\t:ok\t:read\tni",
+         "h:4: the last line has no line end"},
+        {"start,end,op,value,outcome\n1,2,put,1,ok\n3,4,put,2\n", "h:3: this row has no outcome"},
+        {"start,end,op,key,value,status_code\n1,2,put,a,1,503\n", "\"status_code\" is ignored"},
+        {"{\"process\":0,\"type\":\"invoke\",\"f\":\"read\",\"timestamp\":1}\n",
+         "\"timestamp\" is ignored"},
+        {"{:process 0 :type :invoke :f :read :id 1}\n", "one register"},
+        {EDN_WRITE
+         "{:process 0 :type :invoke :f :read}\n{:process 0 :type :ok :f :read :result 1}\n",
+         "no read has a \"value\" field"},
+        {HEADER "\"1,100\",\"1,200\",put,1\n", "h:2: commas in times are taken as decimal marks"},
+        {HEADER "1.71456E+12,1.71456E+12,put,1\n", "h:2: a spreadsheet seems to have rounded"},
+    };
+    EACH(doubt, cases) {
+        outcome run = check_text((*doubt)[0]);
+        assert_contains(run.err, (*doubt)[1]);
+        cr_assert_leq(run.code, 1, "%s", run.err);
+    }
+    cr_assert_str_empty(check_text(HEADER "1,2,put,1\n3,4,get,1").err);
+    assert_contains(KAV("check", "h", "--max-gamma", "1ms").err, "taken as nanoseconds");
+    cr_assert_str_empty(KAV("check", "h", "--max-gamma", "1ms", "--time-unit", "ns").err);
+    assert_contains(KAV("convert", example("stale.txt"), "--to", "csv").err, "has no times");
+    assert_contains(SHELL("\"$KAV\" gen | zstd -q | head -c 300 | \"$KAV\" check -").err, "torn");
 }
 
 Test(formats, an_error_far_into_a_file_has_its_line_on_any_number_of_threads) {

@@ -5,7 +5,7 @@
 
 /* The delay is long beside any noise, so fewer replicas are surely faster. */
 #define SWEEP(...)                                                                                 \
-    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=2ms", "--ops", "400",      \
+    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=2ms", "--ops", "1000",     \
         "--clients", "16", "--keys", "1", "--rounds", "2", "--by", "p50", "--json", __VA_ARGS__)
 
 Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_bound) {
@@ -21,7 +21,12 @@ Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_b
               json_is_false(json_at(strict, "settings.4.pareto")));
     assert_contains(text_at(strict, "settings.2.rejected"), "w must be from 1 to 3");
     assert_contains(text_at(strict, "notes.2"), "not a guarantee");
-    assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.1"))), 1);
+    int worst = 0; /* one short round may happen to see no stale read */
+    for (int round = 0; round < 2; round++)
+        worst |=
+            KAV("check", format("strict/%s", text_at(strict, format("settings.0.runs.%d", round))))
+                .code;
+    cr_assert_eq(worst, 1);
     cr_assert_str_eq(SHELL("for r in 1 2; do grep -h '\"seed\"' strict/round$r*/workload.json | "
                            "sort -u | wc -l; done")
                          .out,
