@@ -187,8 +187,8 @@ Test(driver, a_thousand_clients_on_several_threads_record_in_time_order) {
 }
 
 Test(driver, ctrl_c_stops_the_load_and_checks_what_was_recorded) {
-    child run = KAV_START("run", "--duration", "600s", "--set", "r=1", "--set", "w=1", "--keys",
-                          "1", "--out", "run", "--json");
+    child run =
+        KAV_START("run", "--duration", "600s", SLOPPY, "--keys", "1", "--out", "run", "--json");
     wait_until("test $(wc -l <run/history.jsonl) -gt 3000");
     kill(run.pid, SIGINT);
     cr_assert_gt(int_at(result_of(process_wait(run), 1), "operations"), 1000);

@@ -159,9 +159,7 @@ Test(replay, repeats_until_a_fail_and_says_how_many_tries_it_took) {
     cr_assert(int_at(result, "tries") == 3 && json_array_size(get(result, "faults")) == 1);
     cr_assert_str_eq(SHELL("ls -d again*").out, "again\nagain.try-1\nagain.try-2\n");
 
-    assert_exit(
-        KAV("run", "--ops", "2000", "--keys", "1", "--set", "r=1", "--set", "w=1", "--out", "bad"),
-        1);
+    assert_exit(KAV("run", "--ops", "2000", "--keys", "1", SLOPPY, "--out", "bad"), 1);
     outcome again = KAV("replay", "bad", "--until-fail", "9");
     assert_exit(again, 1);
     assert_contains(again.out, "It failed after 1 try");

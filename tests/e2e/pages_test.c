@@ -9,7 +9,7 @@ Test(pages, open_cleanly_work_by_mouse_and_keyboard_and_keep_markup_as_text) {
                   " \"faults\": [{\"name\": \"" MARKUP
                   "\", \"builtin\": \"partition\", \"at\": \"10ms\", \"for\": \"50ms\"}]}");
     assert_exit(KAV("run", "w.json", "--out", "all/pass"), 0);
-    assert_exit(KAV("run", "w.json", "--set", "r=1", "--set", "w=1", "--out", "all/fail #1"), 1);
+    assert_exit(KAV("run", "w.json", SLOPPY, "--out", "all/fail #1"), 1);
     assert_exit(KAV("tune", "w.json", "--vary", "r=1,3,9", "--vary", "w=1,2", "--ops", "500",
                     "--rounds", "2", "--out", "all/sweep"),
                 0);

@@ -30,10 +30,12 @@ Test(store, strict_quorums_pass_200_seeded_runs_with_partitions_and_lag) {
 
 Test(store, each_deliberate_weakness_is_caught) {
     const char *weaknesses[] = {
-        "\"set\": {\"r\": 1, \"w\": 1}",
-        "\"set\": {\"r\": 1, \"w\": 2}",
+        /* The delay is long beside a round trip, even on a busy machine. */
+        "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"10ms\"}, \"keys\": 1",
+        "\"set\": {\"r\": 1, \"w\": 2, \"fanout\": \"quorum\"}",
         /* Quorums overlap, but a read does not settle the write that it saw under way. */
-        "\"set\": {\"r\": 1, \"w\": 3, \"write_back\": false, \"delay\": \"2ms\"}, \"writers\": 1, "
+        "\"set\": {\"r\": 1, \"w\": 3, \"write_back\": false, \"fanout\": \"quorum\", \"delay\": "
+        "\"2ms\"}, \"writers\": 1, "
         "\"readers\": 7, \"keys\": 1",
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"0\", \"loss\": \"20%\"}",
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"0\"}, \"faults\": [{\"builtin\": "
@@ -65,7 +67,7 @@ Test(store, random_partial_quorums_are_as_stale_as_theory_says) {
 
 Test(store, serves_on_its_own_and_takes_quorums_from_the_query) {
     const char *url;
-    child store = store_serve("n=5", &url);
+    child store = store_serve("fanout=quorum", &url);
     assert_exit(KAV("run", "--target", "rest", "--endpoint", url, "--ops", "1000"), 0);
     assert_exit(KAV("run", "--target", "rest", "--endpoint", url, "--ops", "2000", "--keys", "1",
                     "--set", "query=r=1&w=1"),

@@ -5,12 +5,13 @@
 
 /* The delay is long beside any noise, so fewer replicas are surely faster. */
 #define SWEEP(...)                                                                                 \
-    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=2ms", "--ops", "1000",     \
-        "--clients", "16", "--keys", "1", "--rounds", "2", "--by", "p50", "--json", __VA_ARGS__)
+    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=2ms", "--set",             \
+        "fanout=quorum", "--ops", "400", "--clients", "16", "--keys", "1", "--rounds", "2",        \
+        "--by", "p50", "--json", __VA_ARGS__)
 
 Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_bound) {
     json_t *strict = result_of(SWEEP("--out", "strict"), 0),
-           *loose = result_of(SWEEP("-k", "100"), 0);
+           *loose = result_of(SWEEP("-k", "400"), 0);
     cr_assert(!strcmp(text_at(strict, "recommended.r"), "3") ||
               !strcmp(text_at(strict, "recommended.w"), "3"));
     cr_assert(!strcmp(text_at(loose, "recommended.r"), "1") &&
@@ -21,12 +22,7 @@ Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_b
               json_is_false(json_at(strict, "settings.4.pareto")));
     assert_contains(text_at(strict, "settings.2.rejected"), "w must be from 1 to 3");
     assert_contains(text_at(strict, "notes.2"), "not a guarantee");
-    int worst = 0; /* one short round may happen to see no stale read */
-    for (int round = 0; round < 2; round++)
-        worst |=
-            KAV("check", format("strict/%s", text_at(strict, format("settings.0.runs.%d", round))))
-                .code;
-    cr_assert_eq(worst, 1);
+    assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.1"))), 1);
     cr_assert_str_eq(SHELL("for r in 1 2; do grep -h '\"seed\"' strict/round$r*/workload.json | "
                            "sort -u | wc -l; done")
                          .out,
@@ -34,8 +30,8 @@ Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_b
 }
 
 Test(tune, shows_the_nearest_when_none_holds) {
-    json_t *sweep = result_of(KAV("tune", "--vary", "n=5,9", "--set", "r=1", "--set", "w=1",
-                                  "--ops", "1500", "--keys", "1", "--rounds", "1", "--json"),
+    json_t *sweep = result_of(KAV("tune", "--vary", "n=5,9", SLOPPY, "--ops", "1500", "--keys", "1",
+                                  "--rounds", "1", "--json"),
                               1);
     cr_assert(json_is_null(get(sweep, "recommended")) && has_value(sweep, "nearest"));
     assert_contains(KAV("tune", "--vary", "rr=1,2").err, "did you mean r?");

@@ -7,6 +7,9 @@
 #include <string.h>
 #include <sys/types.h>
 
+/* A built-in store that is stale on a machine of any speed: a write reaches only one replica. */
+#define SLOPPY "--set", "r=1", "--set", "w=1", "--set", "fanout=quorum"
+
 /* Everything returned here lives until the test ends. */
 typedef struct {
     int code; /* 128 + the signal, if one ended it */
