@@ -20,7 +20,7 @@ step 0 "1. Strict quorums. The embedded store has N=3 replicas. A write waits fo
 step 1 "2. Sloppy quorums. With R=1 and W=1, a read may ask a replica that the latest write has not
    reached. It should fail. The least k says how far behind reads were, and the witness is a few
    operations that prove the fail on their own." \
-    run --set r=1 --set w=1 --duration 2s
+    run --set r=1 --set w=1 --set delay=2ms --duration 2s
 
 step 0 "3. Which setting is the fastest that is never stale? A sweep measures each of them." \
     tune --vary r=1,2,3 --vary w=1,2,3 --duration 400ms --rounds 2
