@@ -27,6 +27,8 @@ typedef struct {
 path_text path_join(const char *folder, const char *name);
 
 bool file_exists(const char *path);
+/* Whether both paths lead to one file or folder. */
+bool file_is_same(const char *a, const char *b);
 bool folder_exists(const char *path);
 /* With its parents. It may exist already. */
 bool folder_create(const char *path, kav_error *error);

@@ -10,11 +10,15 @@ void put_text(json_t *object, const char *name, const char *text) {
 }
 
 void append_message(json_t *array, const char *format, ...) {
-    char text[2048];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    append_message_from(array, format, arguments);
     va_end(arguments);
+}
+
+void append_message_from(json_t *array, const char *format, va_list arguments) {
+    char text[2048];
+    vsnprintf(text, sizeof text, format, arguments);
     json_t *message = text_to_json(text, strlen(text));
     bool known = false;
     for (size_t i = 0; i < json_array_size(array) && !known; i++)

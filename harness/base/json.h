@@ -68,6 +68,8 @@ static inline void put_from(json_t *object, const char *name, const json_t *othe
 void put_text(json_t *object, const char *name, const char *text);
 /* Adds a string to an array, unless it is there already. */
 void append_message(json_t *array, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void append_message_from(json_t *array, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 /* `compare` gets two json_t **. */
 void json_array_sort(json_t *array, int (*compare)(const void *, const void *));

@@ -32,13 +32,6 @@ const char *fault_node(const workload *plan, const fault *spec, uint32_t node) {
     return spec->nodes ? json_text(json_array_get(spec->nodes, node)) : plan->endpoints[node].name;
 }
 
-void warn_redacted(const workload *plan, const kav_error *message) {
-    buffer safe = {0};
-    credentials_redact(&plan->access, message->text, strlen(message->text), &safe);
-    console_warn("%s", safe.data);
-    buffer_free(&safe);
-}
-
 /* False if the run is finishing. */
 static bool sleep_until(nemesis *self, int64_t due) {
     pthread_mutex_lock(&self->lock);
@@ -55,7 +48,8 @@ static bool report(nemesis *self, const char *mark, const char *name, const char
     recorder_mark(self->tape, mark, name, node);
     kav_error_prefix(cause, "the fault \"%s\" failed to %s", name,
                      strcmp(mark, MARK_START_FAILED) ? "stop" : "start");
-    warn_redacted(self->plan, cause);
+    credentials_redact_error(&self->plan->access, cause);
+    console_warn("%s", cause->text);
     return false;
 }
 

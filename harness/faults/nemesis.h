@@ -18,7 +18,4 @@ void nemesis_finish(nemesis *self, bool expect_all);
 
 const char *fault_node(const workload *plan, const fault *spec, uint32_t node);
 
-/* Prints a warning whose text may hold a secret. */
-void warn_redacted(const workload *plan, const kav_error *message);
-
 #endif

@@ -27,6 +27,10 @@ typedef struct datum {
     struct datum *first, *next;
 } datum;
 
+static inline bool datum_is_text(const datum *self) {
+    return self && self->kind <= DATUM_KEYWORD && self->value.kind == SCALAR_STRING;
+}
+
 datum *datum_new(pool *memory, datum_kind kind, scalar value);
 /* `*tail` starts as &parent->first. */
 void datum_append(datum *parent, datum ***tail, datum *item);

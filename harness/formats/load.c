@@ -9,7 +9,6 @@
 #include "harness/formats/moment.h"
 
 #include <inttypes.h>
-#include <sys/stat.h>
 
 const option_spec load_option_specs[] = {
     {"format", OPTION_TEXT, "NAME", "jsonl, json, edn, text, csv or watca (default: by content)"},
@@ -168,11 +167,8 @@ static bool load_file(assembler *to, const char *path, bool is_run, const load_o
 
 /* Every write would then be repeated, and the answer would be about another history. */
 static bool check_distinct(char *const *files, size_t last, kav_error *error) {
-    struct stat a, b;
     for (size_t i = 0; i < last; i++)
-        if (!strcmp(files[i], files[last]) ||
-            (stat(files[i], &a) == 0 && stat(files[last], &b) == 0 && a.st_dev == b.st_dev &&
-             a.st_ino == b.st_ino))
+        if (!strcmp(files[i], files[last]) || file_is_same(files[i], files[last]))
             return error_set(error, "%s: the file is given twice", files[last]);
     return true;
 }

@@ -124,8 +124,7 @@ void reader_check_names(const reader *self, const record *fields) {
     for (const datum *name = fields->map ? fields->map->first : NULL; name;
          name = name->next->next) {
         span text = {name->value.text, name->value.length};
-        bool is_text = name->kind <= DATUM_KEYWORD && name->value.kind == SCALAR_STRING;
-        field hinted = is_text ? field_hinted(text.text, text.length) : FIELD_UNKNOWN;
+        field hinted = datum_is_text(name) ? field_hinted(text.text, text.length) : FIELD_UNKNOWN;
         if (!fields->fields[hinted])
             reader_check_name(self, text, hinted);
     }

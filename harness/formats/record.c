@@ -17,10 +17,6 @@ static bool is_pair(const datum *self) {
     return self && self->kind == DATUM_LIST && self->count == 2;
 }
 
-static bool is_text(const datum *self) {
-    return self && self->kind <= DATUM_KEYWORD && self->value.kind == SCALAR_STRING;
-}
-
 int record_type_of(const char *text, size_t length, bool is_row) {
     /* A client's "error" or "success: false" does not promise that the write had no effect. */
     static const char *const outcomes[] = {
@@ -39,10 +35,11 @@ bool record_looks_like_row(const datum *map) {
     int64_t unit = 0;
     for (const datum *name = map->first; map->kind == DATUM_MAP && name; name = name->next->next) {
         const datum *value = name->next;
-        if (!is_text(name))
+        if (!datum_is_text(name))
             continue;
         has_start |= field_of_row(name->value.text, name->value.length, &unit) == FIELD_TIME;
-        if (field_of_event(name->value.text, name->value.length) == FIELD_TYPE && is_text(value) &&
+        if (field_of_event(name->value.text, name->value.length) == FIELD_TYPE &&
+            datum_is_text(value) &&
             record_type_of(value->value.text, value->value.length, false) == EVENT_INVOKE)
             return false;
     }
@@ -54,13 +51,13 @@ bool record_from_map(record *self, const datum *map, bool is_row, kav_error *err
     if (map->kind != DATUM_MAP)
         return error_set(error, "expected the fields of an operation, in { }");
     for (const datum *name = map->first; name; name = name->next->next) {
-        if (!is_text(name))
+        if (!datum_is_text(name))
             continue;
         const datum *value = name->next;
         field f = is_row ? field_of_row(name->value.text, name->value.length, &self->unit)
                          : field_of_event(name->value.text, name->value.length);
         /* A row may follow Jepsen, and have its outcome under "type". */
-        if (is_row && f == FIELD_F && is_text(value) &&
+        if (is_row && f == FIELD_F && datum_is_text(value) &&
             record_type_of(value->value.text, value->value.length, true) >= 0)
             f = FIELD_TYPE;
         self->fields[f] = value;
@@ -222,7 +219,8 @@ static bool has_required(const record *self, kav_error *error) {
                                                              : NULL;
     for (const datum *name = missing && self->map ? self->map->first : NULL; name;
          name = name->next->next) {
-        word given = word_fold(name->value.text, is_text(name) ? name->value.length : 0, false);
+        word given =
+            word_fold(name->value.text, datum_is_text(name) ? name->value.length : 0, false);
         suggestion guess = {.word = given.text};
         suggestion_offer(&guess, missing);
         if (guess.best && field_of_event(given.text, strlen(given.text)) == FIELD_UNKNOWN)

@@ -38,7 +38,6 @@ static inline kav_value history_value_of(history *self, scalar value) {
 
 history *history_new(void);
 uint32_t history_add_process(history *self, kav_value name);
-void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void history_each_op(history *self, void (*visit)(kav_op *, void *), void *context);
 
 #endif

@@ -1,7 +1,7 @@
 #include "harness/history/contents.h"
 
+#include "harness/base/json.h"
 #include "harness/base/memory.h"
-#include "harness/base/text.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -52,12 +52,10 @@ uint32_t history_add_process(history *self, kav_value name) {
 }
 
 void history_warn(history *self, const char *format, ...) {
-    char message[2048];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
+    append_message_from(self->warnings, format, arguments);
     va_end(arguments);
-    json_array_append_new(self->warnings, text_to_json(message, strlen(message)));
 }
 
 size_t history_key_count(const history *self) {

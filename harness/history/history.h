@@ -62,6 +62,7 @@ const json_t *history_nemesis(const history *self);
 const json_t *history_files(const history *self);
 /* An array of strings, borrowed. */
 const json_t *history_warnings(const history *self);
+void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* The same for every shard of one history, and almost surely not for another history. */
 uint64_t history_fingerprint(const history *self);
 

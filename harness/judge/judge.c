@@ -38,9 +38,9 @@ static bool judge_loaded(session *self, history *from) {
     const judge_options *options = self->progress.options;
     bool needs_times = options->max_gamma >= 0 || options->check.clock_error > 0;
     if (needs_times && history_unit_is_assumed(from))
-        append_message((json_t *)history_warnings(from),
-                       "times are taken as nanoseconds, and the verdict depends on it; --time-unit "
-                       "says otherwise");
+        history_warn(from,
+                     "times are taken as nanoseconds, and the verdict depends on it; --time-unit "
+                     "says otherwise");
     if (needs_times && !history_is_timed(from))
         return error_set(
             self->error,

@@ -158,9 +158,8 @@ bool setting_check_hosts(history *from, const judge_options *options, kav_error 
     json_object_foreach (unfinished, host, mark) {
         const json_t *file = json_array_get(history_files(from), (size_t)get_int(mark, "file"));
         history_forget_reads_after(from, get_int(file, "end") - 2 * options->check.clock_error - 1);
-        append_message((json_t *)history_warnings(from),
-                       "host %s did not finish, so reads after its record ends count as unknown",
-                       host);
+        history_warn(
+            from, "host %s did not finish, so reads after its record ends count as unknown", host);
     }
     if (count > 1 && options->check.clock_error == 0 && !options->trusts_clocks)
         ok = ok &&

@@ -7,7 +7,6 @@
 #include "harness/judge/result.h"
 #include "harness/reports/html.h"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
 static bool save_text(const char *folder, const char *name,
@@ -50,12 +49,6 @@ int report_print(const json_t *result, const char *folder, bool as_json) {
     return (int)verdict_in(result);
 }
 
-static bool is_same_file(const char *a, const char *b) {
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 bool report_may_use(const char *folder, char *const *paths, size_t count, kav_error *error) {
     if (!*folder || file_exists(folder))
         return error_set(error, "--out: \"%s\" is not a folder", folder);
@@ -64,8 +57,8 @@ bool report_may_use(const char *folder, char *const *paths, size_t count, kav_er
     bool is_run = file_exists(path_join(folder, "workload.json").text) &&
                   (file_exists(plain.text) || file_exists(packed.text));
     for (size_t i = 0; i < count; i++)
-        is_run &= !is_same_file(paths[i], folder) && !is_same_file(paths[i], plain.text) &&
-                  !is_same_file(paths[i], packed.text);
+        is_run &= !file_is_same(paths[i], folder) && !file_is_same(paths[i], plain.text) &&
+                  !file_is_same(paths[i], packed.text);
     return !is_run ||
            error_set(error, "--out: %s holds another run, whose result would be overwritten",
                      folder);

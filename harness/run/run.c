@@ -14,14 +14,6 @@ static bool runs_commands(const workload *plan) {
     return any;
 }
 
-static bool redact_error(const workload *plan, kav_error *error) {
-    buffer safe = {0};
-    credentials_redact(&plan->access, error->text, strlen(error->text), &safe);
-    kav_error_format(error, "%s", safe.data);
-    buffer_free(&safe);
-    return false;
-}
-
 /* Applies each server setting that has a value, and adds what will restore it to `applied`. */
 static bool apply_settings(const workload *plan, journal *undo_log, json_t *applied,
                            kav_error *error) {
@@ -43,7 +35,7 @@ static bool apply_settings(const workload *plan, journal *undo_log, json_t *appl
         json_decref(entry);
         if (!ok)
             return error_wrap(error, "cannot apply %s=%s", name, value) ||
-                   redact_error(plan, error);
+                   credentials_redact_error(&plan->access, error);
     }
     return true;
 }
@@ -58,7 +50,7 @@ static bool restore_settings(const workload *plan, journal *undo_log, const json
             all = error_set(error,
                             "cannot restore the server after %s: %s; to try again: kav heal %s",
                             get_text(entry, "name"), cause.text, folder) ||
-                  redact_error(plan, error);
+                  credentials_redact_error(&plan->access, error);
     }
     return all;
 }

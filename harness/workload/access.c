@@ -228,3 +228,11 @@ void credentials_redact(const credentials *self, const char *text, size_t length
         at += MAX(longest, 1);
     }
 }
+
+bool credentials_redact_error(const credentials *self, kav_error *error) {
+    buffer safe = {0};
+    credentials_redact(self, error->text, strlen(error->text), &safe);
+    kav_error_format(error, "%s", safe.data);
+    buffer_free(&safe);
+    return false;
+}

@@ -22,6 +22,8 @@ void credentials_free(credentials *self);
 
 /* Adds the text with every secret replaced. */
 void credentials_redact(const credentials *self, const char *text, size_t length, buffer *out);
+/* Does that to a message in place, and returns false. */
+bool credentials_redact_error(const credentials *self, kav_error *error);
 
 /* Refuses a bad name, and one that suggests a secret, for a header whose value is in plain sight.
  */
