@@ -27,6 +27,8 @@ async function workTheTimeline(page) {
             "document.querySelector('[data-op].culprit').getBoundingClientRect().bottom < innerHeight"),
         "the witness is below the first screen");
     assert(await count("[data-op].between") >= 3 && await count(".link") === 2);
+    assert.match(await page.evaluate("document.querySelector('#timeline .pannable').textContent"),
+                 /process \d/);
 
     await page.evaluate(
         "document.querySelector('#timeline .pannable').scrollIntoView({block: 'center'})");

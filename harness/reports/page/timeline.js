@@ -83,7 +83,8 @@ function assignLanes(ops) {
         return [op, lane];
     }));
     all.sort((a, b) => a.name.localeCompare(b.name, "en", {numeric: true}));
-    const names = all.map(lane => `${/ ^\d{1, 4} $ /.test(lane.name) ? "process " : ""}${
+    const shortNumber = /^\d{1,4}$/;  // clang-format puts spaces in a pattern inside a template
+    const names = all.map(lane => `${shortNumber.test(lane.name) ? "process " : ""}${
                               lane.name.slice(0, 11)}${lane.name === lane.process ? "" : "…"}`);
     return {names, lanes: new Map(ops.map(op => [op, all.indexOf(laneOf.get(op) ?? all[0])]))};
 }
