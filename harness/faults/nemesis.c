@@ -12,7 +12,8 @@ typedef struct {
     nemesis *owner;
     uint32_t number;
     pthread_t thread;
-    bool has_thread, began;
+    bool has_thread, failed;
+    bool met_load; /* it was fully on at some time while the clients ran */
 } runner;
 
 struct nemesis {
@@ -43,6 +44,12 @@ static bool sleep_until(nemesis *self, int64_t due) {
     return go_on;
 }
 
+/* Leaves a fault on for its length. */
+static void hold(runner *self, int64_t length) {
+    self->met_load |= sleep_until(self->owner, 0);
+    sleep_until(self->owner, kav_now() + length);
+}
+
 static bool report(nemesis *self, const char *mark, const char *name, const char *node,
                    kav_error *cause) {
     recorder_mark(self->tape, mark, name, node);
@@ -54,8 +61,9 @@ static bool report(nemesis *self, const char *mark, const char *name, const char
 }
 
 /* A start that failed may have half happened, so it is stopped all the same. */
-static bool play_commands(nemesis *self, const fault *spec, const char *name, const char *node,
+static bool play_commands(runner *player, const fault *spec, const char *name, const char *node,
                           int64_t length) {
+    nemesis *self = player->owner;
     json_t *start = command_fill(spec->start, "{node}", node);
     json_t *entry =
         json_pack("{sssosI}", "name", name, "undo", command_fill(spec->stop, "{node}", node),
@@ -65,7 +73,7 @@ static bool play_commands(nemesis *self, const fault *spec, const char *name, co
     bool ok = (noted && journal_do(self->undo_log, entry, start, &cause)) ||
               report(self, MARK_START_FAILED, name, node, &cause);
     if (ok)
-        sleep_until(self, kav_now() + length);
+        hold(player, length);
     if (noted && !journal_undo(self->undo_log, entry, &cause))
         ok = report(self, MARK_STOP_FAILED, name, node, &cause);
     else
@@ -75,7 +83,8 @@ static bool play_commands(nemesis *self, const fault *spec, const char *name, co
     return ok;
 }
 
-static bool play(nemesis *self, const fault *spec, episode when) {
+static bool play(runner *player, const fault *spec, episode when) {
+    nemesis *self = player->owner;
     const char *node = fault_node(self->plan, spec, when.node);
     char *name = string_format("%s-%s", spec->name, node);
     bool ok = true;
@@ -84,11 +93,11 @@ static bool play(nemesis *self, const fault *spec, episode when) {
     if (spec->builtin) {
         uint32_t nodes = store_nodes_named(&self->plan->store, node);
         store_set_fault(self->embedded, spec->builtin, nodes, spec->lag, true);
-        sleep_until(self, kav_now() + when.stop - when.start);
+        hold(player, when.stop - when.start);
         store_set_fault(self->embedded, spec->builtin, nodes, spec->lag, false);
         recorder_mark(self->tape, MARK_STOP, name, node);
     } else {
-        ok = play_commands(self, spec, name, node, when.stop - when.start);
+        ok = play_commands(player, spec, name, node, when.stop - when.start);
     }
     self->active--;
     free(name);
@@ -104,8 +113,8 @@ static void *follow_schedule(void *argument) {
         episode_stream_new(spec->schedule, owner->plan->mix.seed, self->number);
     int64_t zero = owner->zero;
     for (episode when; episode_next(&episodes, &when) && sleep_until(owner, zero + when.start);) {
-        self->began = true;
-        if (!play(owner, spec, when))
+        self->failed = !play(self, spec, when);
+        if (self->failed)
             break;
         zero = kav_now() - when.stop;
     }
@@ -141,10 +150,10 @@ void nemesis_finish(nemesis *self, bool expect_all) {
     for (const runner *r = self->runners; r < self->runners + self->plan->fault_count; r++) {
         if (r->has_thread)
             pthread_join(r->thread, NULL);
-        if (r->began || !expect_all)
+        if (r->met_load || r->failed || !expect_all)
             continue;
-        char *why =
-            string_format("the fault \"%s\" had not begun", self->plan->faults[r->number].name);
+        char *why = string_format("the load ended before the fault \"%s\" was on",
+                                  self->plan->faults[r->number].name);
         recorder_mark(self->tape, MARK_GAVE_UP, why, NULL);
         free(why);
     }

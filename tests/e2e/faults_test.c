@@ -4,6 +4,7 @@
 #include "tests/support/mock.h"
 
 #include <signal.h>
+#include <sys/stat.h>
 
 /* While it is on, the file "on-NODE" exists. */
 static void write_workload(const char *schedule) {
@@ -18,15 +19,48 @@ static void assert_healed(void) {
     cr_assert_str_eq(SHELL("ls -d on-* run/active").out, "");
 }
 
+enum { HELD_OPS = 60 };
+
+/* Holds up each run of HELD_OPS requests until its faults are over, however slow their commands. */
+static mock_reply wait_for_stops(mock *server, const mock_request *request) {
+    const int *stops_per_run = server->script;
+    int due =
+        request->number % HELD_OPS == 20 ? (request->number / HELD_OPS + 1) * *stops_per_run : 0;
+    struct stat stops = {0};
+    for (int attempt = 0; stops.st_size < due && attempt < 5000; attempt++) {
+        pause_for(10);
+        stat(scratch_path("stops"), &stops);
+    }
+    return mock_rest(server, request);
+}
+
+/* Like write_workload, against a server that waits for `count` faults. */
+static mock *write_held_workload(const char *fields, const char *schedule, const int *count) {
+    mock *server = mock_start(wait_for_stops);
+    server->script = count;
+    scratch_write("w.json",
+                  format("{\"target\": \"rest\", \"endpoints\": [\"%s\", \"http://localhost%s\"], "
+                         "\"ops\": %d, \"timeout\": \"60s\", %s,"
+                         " \"faults\": [{\"name\": \"flag\", %s, \"count\": %d, "
+                         "\"start\": [\"touch\", \"on-{node}\"],"
+                         " \"stop\": [\"sh\", \"-c\", \"rm \\\"$1\\\" && echo >>stops\", "
+                         "\"sh\", \"on-{node}\"]}]}",
+                         server->url, strrchr(server->url, ':'), HELD_OPS, fields, schedule,
+                         *count));
+    return server;
+}
+
 Test(faults, follow_their_schedule_and_end_in_final_reads) {
-    write_workload("\"at\": \"50ms\", \"for\": \"50ms\", \"every\": \"100ms\", \"count\": 3, "
-                   "\"nodes\": [\"a\", \"b; touch pwned\"]");
+    mock *server = write_held_workload("\"quiet\": \"20ms\"",
+                                       "\"at\": \"50ms\", \"for\": \"50ms\", \"every\": \"100ms\", "
+                                       "\"nodes\": [\"a\", \"b; touch pwned\"]",
+                                       &(int){3});
     outcome plan = KAV("run", "w.json", "--dry-run");
     assert_contains(plan.out, "touch 'on-b; touch pwned'");
     cr_assert_str_eq(SHELL("ls").out, "w.json\n");
 
-    json_t *result =
-        result_of(KAV("run", "w.json", "--duration", "1500ms", "--json", "--out", "run"), 0);
+    json_t *result = result_of(KAV("run", "w.json", "--json", "--out", "run"), 0);
+    mock_stop(server);
     cr_assert_eq(json_array_size(get(result, "faults")), 3);
     cr_assert(!strcmp(text_at(result, "faults.1.name"), "flag-b; touch pwned") &&
               !strcmp(text_at(result, "faults.2.name"), "flag-a"));
@@ -34,29 +68,34 @@ Test(faults, follow_their_schedule_and_end_in_final_reads) {
                   50000000);
     assert_healed();
     assert_exit(SHELL("test -e pwned"), 1);
-    cr_assert_str_eq(SHELL("tail -n 24 run/history.jsonl | grep '\"ok\",\"f\":\"read\"' | sed "
+    cr_assert_str_eq(SHELL("tail -n 16 run/history.jsonl | grep '\"ok\",\"f\":\"read\"' | sed "
                            "'s/.*\"key\"//; s/\"value\":[^,]*//' | sort -u | wc -l")
                          .out,
-                     "12\n");
+                     "8\n");
 }
 
-Test(faults, one_that_fails_to_start_hangs_or_never_begins_makes_a_pass_unknown) {
+Test(faults, one_that_fails_to_start_hangs_or_misses_the_load_makes_a_pass_unknown) {
     const char *const cases[][2] = {
         {"\"start\": [\"sh\", \"-c\", \"echo denied; exit 7\"], \"at\": \"0\"",
          "exited with code 7: denied"},
         {"\"start\": [\"no-such-program\"], \"at\": \"0\"", "cannot run no-such-program"},
         {"\"start\": [\"sleep\", \"600\"], \"at\": \"0\", \"timeout\": \"900ms\"",
          "did not finish within"},
-        {"\"start\": [\"true\"], \"at\": \"1h\"", ""}};
-    for (int i = 0; i < 4; i++) {
-        scratch_write("w.json", format("{\"ops\": 300, \"quiet\": \"1ms\", \"faults\": [{%s, "
-                                       "\"stop\": [\"touch\", \"stopped%d\"]}]}",
-                                       cases[i][0], i));
-        outcome run = KAV("run", "w.json", "--json");
-        assert_contains(run.err, cases[i][1]);
+        {"\"start\": [\"true\"], \"at\": \"1h\"", "the load ended before the fault"},
+        {"\"start\": [\"sh\", \"-c\", \"until grep -q index.:600, run4/history.jsonl; do sleep "
+         "0.1; done; sleep 1\"], \"at\": \"0\"",
+         "the load ended before the fault"}};
+    for (int i = 0; i < 5; i++) {
+        const char *folder = format("run%d", i);
+        scratch_write("w.json",
+                      format("{\"ops\": 300, \"rate\": 600, \"quiet\": \"1ms\", \"faults\": [{%s, "
+                             "\"stop\": [\"touch\", \"stopped%d\"]}]}",
+                             cases[i][0], i));
+        outcome run = KAV("run", "w.json", "--json", "--out", folder);
+        assert_contains(i < 3 ? run.err : run.out, cases[i][1]);
         cr_assert_eq(int_at(result_of(run, 2), "outcomes.ok"), 312, "the clients did not go on");
         assert_exit(SHELL(format("test -e stopped%d", i)), i == 3);
-        assert_exit(KAV("check", "results/w/latest"), 2);
+        assert_exit(KAV("check", folder), 2);
     }
 }
 
@@ -152,10 +191,12 @@ Test(crash, the_history_reaches_the_disk_without_waiting_for_more) {
 }
 
 Test(replay, repeats_until_a_fail_and_says_how_many_tries_it_took) {
-    write_workload("\"at\": \"0\", \"for\": \"10ms\"");
-    assert_exit(KAV("run", "w.json", "--ops", "60", "--out", "good"), 0);
+    mock *server = write_held_workload(
+        "\"final_reads\": false", "\"at\": \"0\", \"for\": \"10ms\", \"every\": \"1s\"", &(int){1});
+    assert_exit(KAV("run", "w.json", "--out", "good"), 0);
     json_t *result = result_of(
         KAV("replay", "good", "--yes", "--until-fail", "3", "--json", "--out", "again"), 0);
+    mock_stop(server);
     cr_assert(int_at(result, "tries") == 3 && json_array_size(get(result, "faults")) == 1);
     cr_assert_str_eq(SHELL("ls -d again*").out, "again\nagain.try-1\nagain.try-2\n");
 
