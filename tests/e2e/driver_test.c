@@ -2,8 +2,6 @@
 #include "harness/base/json.h"
 #include "tests/support/mock.h"
 
-#include <signal.h>
-
 #define REST(server, ...)                                                                          \
     KAV("run", "--target", "rest", "--endpoint", (server)->url, "--json", __VA_ARGS__)
 
@@ -84,7 +82,7 @@ static mock_reply troubled(mock *server, const mock_request *request) {
 
 Test(driver, errors_timeouts_and_redirects_leave_a_write_unknown) {
     mock *server = mock_start(troubled);
-    result_of(REST(server, "--ops", "300", "--timeout", "150ms", "--out", "run"), 0);
+    result_of(REST(server, "--ops", "300", "--timeout", "1s", "--out", "run"), 0);
     mock_stop(server);
     count_distinct_writes(server);
     json_t *event;
@@ -189,9 +187,8 @@ Test(driver, a_thousand_clients_on_several_threads_record_in_time_order) {
 Test(driver, ctrl_c_stops_the_load_and_checks_what_was_recorded) {
     child run =
         KAV_START("run", "--duration", "600s", SLOPPY, "--keys", "1", "--out", "run", "--json");
-    wait_until("test $(wc -l <run/history.jsonl) -gt 3000");
-    kill(run.pid, SIGINT);
-    cr_assert_gt(int_at(result_of(process_wait(run), 1), "operations"), 1000);
+    outcome ended = process_interrupt_when(run, "test $(wc -l <run/history.jsonl) -gt 3000");
+    cr_assert_gt(int_at(result_of(ended, 1), "operations"), 1000);
 }
 
 static mock_reply cut_short(mock *server, const mock_request *request) {

@@ -41,13 +41,14 @@ Test(store, each_deliberate_weakness_is_caught) {
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"0\"}, \"faults\": [{\"builtin\": "
         "\"partition\", \"at\": \"0\", \"for\": \"10s\"}]",
         "\"keys\": 50, \"faults\": [{\"builtin\": \"crash\", \"nodes\": [\"n1,n2,n3\"], \"at\": "
-        "\"60ms\", \"for\": \"10ms\"}]",
+        "\"60ms\", \"for\": \"10ms\", \"every\": \"100ms\"}]",
     };
     for (size_t i = 0; i < sizeof weaknesses / sizeof *weaknesses; i++) {
-        scratch_write("w.json", format("{\"ops\": 3000, \"quiet\": \"1ms\", %s}", weaknesses[i]));
-        json_t *result = parse_json(KAV("run", "w.json", "--json").out);
-        cr_assert(text_is(result, "verdict", "fail") && int_at(result, "min_k") > 1, "%s",
-                  weaknesses[i]);
+        scratch_write("w.json", format("{\"duration\": \"600s\", %s}", weaknesses[i]));
+        outcome ended = process_interrupt_when(
+            KAV_START("run", "w.json", "--json", "--out", format("run%zu", i)),
+            format("\"$KAV\" check run%zu; test $? = 1", i));
+        cr_assert_gt(int_at(result_of(ended, 1), "min_k"), 1, "%s", weaknesses[i]);
     }
 }
 

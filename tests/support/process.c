@@ -1,7 +1,9 @@
 #include "tests/support/process.h"
 
+#include "checkers/kav.h"
 #include "harness/base/files.h"
 #include "harness/base/memory.h"
+#include "harness/base/units.h"
 
 #include <fcntl.h>
 #include <ftw.h>
@@ -143,10 +145,14 @@ void pause_for(int milliseconds) {
 }
 
 void wait_until(const char *condition) {
-    for (int attempt = 0; SHELL(condition).code != 0; attempt++) {
-        require(attempt < 1200, "it never came true: %s", condition);
-        pause_for(50);
-    }
+    for (int64_t deadline = kav_now() + 120 * SECOND; SHELL(condition).code != 0; pause_for(50))
+        require(kav_now() < deadline, "it never came true: %s", condition);
+}
+
+outcome process_interrupt_when(child running, const char *condition) {
+    wait_until(condition);
+    kill(running.pid, SIGINT);
+    return process_wait(running);
 }
 
 json_t *result_at(outcome run, int code, const char *file, int line) {

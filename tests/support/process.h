@@ -53,8 +53,11 @@ outcome process_run(const char *const *argv);
 outcome process_shell(const char *const *script_and_arguments);
 
 void pause_for(int milliseconds);
-/* Waits for up to a minute until the shell condition holds. */
+/* Waits for up to two minutes until the shell condition holds. */
 void wait_until(const char *condition);
+/* Sends SIGINT once the condition holds. A run that is ended so, and not by its duration, has done
+ * what a test needs on a machine of any speed. */
+outcome process_interrupt_when(child running, const char *condition);
 
 /* The absolute path of a name in the scratch folder. */
 const char *scratch_path(const char *name);
