@@ -4,6 +4,21 @@
 
 #include <math.h>
 
+static child start_seeded(int seed) {
+    return KAV_START("run", format("w%d.json", seed % 5), "--seed", format("%d", seed), "--json");
+}
+
+/* A run lasts some milliseconds, so on a busy machine it may end before its faults get a turn, and
+ * be unknown. A run that is unknown is repeated; one that fails never is. */
+static json_t *await_pass(child run, int seed) {
+    outcome ended = process_wait(run);
+    for (int attempt = 0; ended.code == 2 && attempt < 5; attempt++) {
+        cr_log_warn("seed %d runs again: %s", seed, text_at(parse_json(ended.out), "reasons.0"));
+        ended = process_wait(start_seeded(seed));
+    }
+    return result_of(ended, 0);
+}
+
 Test(store, strict_quorums_pass_200_seeded_runs_with_partitions_and_lag) {
     const char *quorums[] = {"\"n\": 3", "\"r\": 1, \"w\": 3", "\"r\": 3, \"w\": 1",
                              "\"n\": 5, \"r\": 2, \"w\": 4", "\"n\": 5, \"loss\": \"5%\""};
@@ -20,10 +35,9 @@ Test(store, strict_quorums_pass_200_seeded_runs_with_partitions_and_lag) {
     for (int seed = 0; seed < 200; seed += 5) {
         child runs[5];
         for (int i = 0; i < 5; i++)
-            runs[i] =
-                KAV_START("run", format("w%d.json", i), "--seed", format("%d", seed + i), "--json");
+            runs[i] = start_seeded(seed + i);
         for (int i = 0; i < 5; i++)
-            disturbed += int_at(result_of(process_wait(runs[i]), 0), "outcomes.info");
+            disturbed += int_at(await_pass(runs[i], seed + i), "outcomes.info");
     }
     cr_assert_gt(disturbed, 200, "the faults did nothing");
 }

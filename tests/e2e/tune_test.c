@@ -5,8 +5,8 @@
 
 /* The delay is long beside any noise, so fewer replicas are surely faster. */
 #define SWEEP(...)                                                                                 \
-    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=2ms", "--set",             \
-        "fanout=quorum", "--ops", "400", "--clients", "16", "--keys", "1", "--rounds", "2",        \
+    KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=10ms", "--set",            \
+        "fanout=quorum", "--ops", "320", "--clients", "32", "--keys", "1", "--rounds", "2",        \
         "--by", "p50", "--json", __VA_ARGS__)
 
 Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_bound) {

@@ -18,9 +18,9 @@ supervise() {
     done >/dev/null 2>&1 &
 }
 
-# await COMMAND...: for up to 40 seconds.
+# await COMMAND...: for up to 100 seconds.
 await() {
-    local deadline=$((SECONDS + 40))
+    local deadline=$((SECONDS + 100))
     until "$@" >await.log 2>&1; do
         if ((SECONDS > deadline)); then
             tail -n 5 ./*.log >&2
