@@ -28,7 +28,8 @@ extern "C" {
 /* In place of a position in an array of operations or clusters: there is none. */
 #define KAV_NOWHERE UINT32_MAX
 
-/* Stands for a value. The library only asks whether two are equal. */
+/* Stands for a value. The library only asks whether two are equal. Consecutive numbers are fastest.
+ */
 typedef uint64_t kav_value;
 #define KAV_NONE ((kav_value)0)
 

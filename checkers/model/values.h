@@ -21,10 +21,9 @@ static inline value_set value_set_new(arena *memory, size_t most) {
 }
 
 static inline uint32_t *value_set_place(const value_set *self, kav_value value) {
-    /* Values are mostly counters, perhaps with a tag in the low bits, and reads are mostly of
-     * recent ones. So the first place keeps neighbours together, and only a collision scatters
-     * them. */
-    size_t at = (value >> 2) & self->mask;
+    /* Values are mostly counters, and reads are mostly of recent ones. So the first place keeps
+     * neighbours together, and only a collision scatters them. */
+    size_t at = value & self->mask;
     while (self->table[at] != 0 && self->values[self->table[at] - 1] != value)
         at = (at + (scramble(value) | 1)) & self->mask;
     return &self->table[at];

@@ -20,9 +20,14 @@ struct history {
     uint64_t fingerprint;
 };
 
-/* A value's two low bits say what the others are. Most values are small numbers, and need no table.
- */
-enum { TAG_INTEGER = 1, TAG_STRING, TAG_LITERAL };
+/* A value's two high bits say what the others are. Most values are small numbers, and need no
+ * table. Counters stay counters, which libkav looks up fastest. */
+typedef enum { TAG_INTEGER = 1, TAG_STRING, TAG_LITERAL } value_tag;
+enum { TAG_SHIFT = 62 };
+
+static inline kav_value value_tagged(value_tag tag, uint64_t bits) {
+    return (kav_value)tag << TAG_SHIFT | (bits & ((UINT64_C(1) << TAG_SHIFT) - 1));
+}
 
 static inline bool value_fits_token(scalar value) {
     bool small = (uint64_t)value.integer + (1ULL << 61) < 1ULL << 62;
@@ -33,7 +38,7 @@ static inline bool value_fits_token(scalar value) {
 static inline kav_value history_value_of(history *self, scalar value) {
     if (!value_fits_token(value))
         return history_value_add(self, value);
-    return ((kav_value)value.integer << 2 | TAG_INTEGER) * (value.kind == SCALAR_INTEGER);
+    return value_tagged(TAG_INTEGER, (uint64_t)value.integer) * (value.kind == SCALAR_INTEGER);
 }
 
 history *history_new(void);

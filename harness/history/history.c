@@ -91,24 +91,24 @@ void history_forget_reads_after(history *self, int64_t time) {
 kav_value history_value_add(history *self, scalar value) {
     char digits[24];
     if (value.kind == SCALAR_STRING)
-        return (kav_value)names_add(&self->strings, value.text, value.length) << 2 | TAG_STRING;
+        return value_tagged(TAG_STRING, names_add(&self->strings, value.text, value.length));
     if (value.kind == SCALAR_LITERAL)
-        return (kav_value)names_add(&self->literals, value.text, value.length) << 2 | TAG_LITERAL;
+        return value_tagged(TAG_LITERAL, names_add(&self->literals, value.text, value.length));
     if (value_fits_token(value))
         return history_value_of(self, value);
     int length = snprintf(digits, sizeof digits, "%" PRId64, value.integer);
-    return (kav_value)names_add(&self->literals, digits, (size_t)length) << 2 | TAG_LITERAL;
+    return value_tagged(TAG_LITERAL, names_add(&self->literals, digits, (size_t)length));
 }
 
 scalar history_value(const history *self, kav_value value) {
     if (value == KAV_NONE)
         return (scalar){.kind = SCALAR_NULL};
-    if ((value & 3) == TAG_INTEGER)
-        return scalar_integer((int64_t)value >> 2);
-    bool string = (value & 3) == TAG_STRING;
+    if (value >> TAG_SHIFT == TAG_INTEGER)
+        return scalar_integer((int64_t)(value << 2) >> 2);
+    bool string = value >> TAG_SHIFT == TAG_STRING;
     size_t length;
     const char *text =
-        names_text(string ? &self->strings : &self->literals, (uint32_t)(value >> 2), &length);
+        names_text(string ? &self->strings : &self->literals, (uint32_t)value, &length);
     return (scalar){
         .text = text, .length = (uint32_t)length, .kind = string ? SCALAR_STRING : SCALAR_LITERAL};
 }

@@ -258,6 +258,18 @@ Test(formats, values_stay_exact_and_apart_through_every_writer) {
     assert_exit(SHELL("\"$KAV\" convert h --to csv | grep -E ',\"?([=+@]|-[^0-9])'"), 1);
 }
 
+/* In memory, a value of up to 62 bits is held in place, and a longer one in a table. */
+Test(formats, integers_at_the_edge_of_62_bits_come_back_as_they_were) {
+    const char *values = "0\n-1\n2305843009213693951\n2305843009213693952\n-2305843009213693952\n"
+                         "-2305843009213693953\n4611686018427387904\n";
+    scratch_write("values", values);
+    cr_assert_str_eq(SHELL("(echo start,finish,type,value; sed 's/^/1,2,write,/' values) | "
+                           "\"$KAV\" convert - --to jsonl | sed -n "
+                           "'s/.*\"invoke\".*\"value\":\\([-0-9]*\\).*/\\1/p'")
+                         .out,
+                     values);
+}
+
 Test(formats, histories_that_show_little_say_so) {
     outcome unread = check_text(INVOKE DONE);
     assert_exit(unread, 0);
