@@ -15,6 +15,9 @@
 /* Something that a reader of the result should know. The value is the warning. */
 #define MARK_NOTE "note"
 
+/* The final reads begin. The value is how long the clients were idle before them: "1500000ns". */
+#define MARK_FINAL_READS "final-reads"
+
 /* Where several hosts drive the same keys. The value is "I/N RUN_ID". */
 #define MARK_HOST "host"
 #define MARK_HOST_DONE "host-done"

@@ -164,7 +164,7 @@ json_t *result_build(findings *from, key_part shard) {
 
     static const char *const shared[] = {"weighted", "clock_error_ns", "initial",  "sources",
                                          "run",      "timed",          "start_ns", "duration_ns",
-                                         "faults"};
+                                         "quiet_ns", "faults"};
     for (size_t i = 0; i < COUNT_OF(shared); i++)
         put_from(result, shared[i], setting);
     figures_add(result, from->counted, findings_periods(from));

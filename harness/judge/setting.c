@@ -5,6 +5,7 @@
 #include "harness/base/json.h"
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
+#include "harness/base/units.h"
 #include "harness/formats/document.h"
 #include "harness/history/markers.h"
 
@@ -49,8 +50,8 @@ static void add_own_event(json_t *faults, json_t *open, const json_t *mark) {
 static bool names_its_faults(const json_t *nemesis) {
     for (size_t i = 0; i < json_array_size(nemesis); i++) {
         const json_t *mark = json_array_get(nemesis, i);
-        static const char *const own[] = {MARK_START, MARK_STOP, MARK_GAVE_UP,
-                                          MARK_NOTE,  MARK_HOST, NULL};
+        static const char *const own[] = {MARK_START, MARK_STOP,        MARK_GAVE_UP, MARK_NOTE,
+                                          MARK_HOST,  MARK_FINAL_READS, NULL};
         if (!*get_text(mark, "value") || !starts_with_any(get_text(mark, "f"), own))
             return false;
     }
@@ -79,6 +80,19 @@ static void read_marks(const json_t *nemesis, json_t *setting) {
     json_decref(open);
     put(setting, "faults", faults);
     put(setting, "doubts", doubts);
+}
+
+static int64_t quiet_time(const json_t *nemesis, int64_t span) {
+    int64_t longest = 0;
+    for (size_t i = 0; i < json_array_size(nemesis); i++) {
+        const json_t *mark = json_array_get(nemesis, i);
+        int64_t idle;
+        kav_error ignored;
+        if (text_is(mark, "f", MARK_FINAL_READS) &&
+            units_parse_duration(get_text(mark, "value"), &idle, &ignored) && idle < span)
+            longest = MAX(longest, idle);
+    }
+    return longest;
 }
 
 /* What a report says of the run that recorded the file. Nothing here bears on the verdict. */
@@ -125,6 +139,7 @@ json_t *setting_describe(const history *from, const judge_options *options) {
     put(setting, "timed", json_boolean(history_is_timed(from)));
     put_int(setting, "start_ns", first);
     put_int(setting, "duration_ns", last - first);
+    put_int(setting, "quiet_ns", quiet_time(history_nemesis(from), last - first));
     put(setting, "warnings", json_array_head(history_warnings(from), SIZE_MAX));
     read_marks(history_nemesis(from), setting);
     return setting;

@@ -8,6 +8,7 @@
 #include "harness/faults/nemesis.h"
 #include "harness/history/markers.h"
 
+#include <inttypes.h>
 #include <time.h>
 
 #define FIRST_ANSWER_WITHIN (3 * SECOND)
@@ -111,11 +112,16 @@ static void note_shortfalls(const recording *self) {
                      reached, wanted);
 }
 
-static ending drive_final_reads(recording *self) {
+static ending drive_final_reads(recording *self, int64_t load_ended) {
     signals_sleep(self->plan->quiet);
+    if (signals_caught())
+        return ENDED_EARLY;
+    char *idle = string_format("%" PRId64 "ns", kav_now() - load_ended);
+    recorder_mark(self->tape, MARK_FINAL_READS, idle, NULL);
+    free(idle);
     uint64_t ok_before = self->status.outcomes[KAV_OK],
              failed_before = self->status.outcomes[KAV_FAILED];
-    ending how = signals_caught() ? ENDED_EARLY : drive(self, DRIVE_FINAL_READS);
+    ending how = drive(self, DRIVE_FINAL_READS);
     uint64_t failed = self->status.outcomes[KAV_FAILED] - failed_before;
     if (failed > 0 && self->status.outcomes[KAV_OK] == ok_before)
         recorder_mark(self->tape, MARK_GAVE_UP, "every final read failed", NULL);
@@ -156,12 +162,13 @@ bool record_history(const workload *plan, connection *target, journal *undo_log,
     self.started = self.last_shown = kav_now();
     self.faults = nemesis_start(plan, target->embedded, undo_log, self.tape);
     ending how = drive(&self, DRIVE_LOAD);
+    int64_t load_ended = kav_now();
     if (how == ENDED_AS_PLANNED)
         note_shortfalls(&self);
     nemesis_finish(self.faults, how == ENDED_AS_PLANNED);
     self.faults = NULL;
     if (how == ENDED_AS_PLANNED && plan->final_reads)
-        how = drive_final_reads(&self);
+        how = drive_final_reads(&self, load_ended);
     if (signals_caught())
         recorder_mark(self.tape, MARK_NOTE,
                       "the run was interrupted, so it is shorter than planned", NULL);

@@ -63,6 +63,16 @@ Test(workload, a_target_rate_spreads_the_operations_out) {
     cr_assert(int_at(paced, "operations") == 200 && int_at(paced, "duration_ns") > 400000000);
 }
 
+Test(workload, the_wait_for_the_final_reads_does_not_lower_the_throughput) {
+    json_t *result = run_workload("\"ops\": 200, \"final_reads\": true, \"quiet\": \"500ms\"");
+    cr_assert_geq(int_at(result, "quiet_ns"), 500000000);
+    double loaded = (double)(int_at(result, "duration_ns") - int_at(result, "quiet_ns")) / 1e9;
+    cr_assert_float_eq(get_real(result, "throughput") * loaded, 212, 0.01);
+    cr_assert_eq(json_array_size(get(result, "faults")), 0);
+    json_t *again = result_of(SHELL("\"$KAV\" convert run --to edn | \"$KAV\" check - --json"), 0);
+    cr_assert(json_equal(get(again, "throughput"), get(result, "throughput")));
+}
+
 Test(workload, every_shipped_workload_and_example_is_valid) {
     for (const asset *file = assets; file->path; file++)
         if (strncmp(file->path, "workloads/", 10) == 0 && !strchr(file->path + 10, '/'))
