@@ -112,11 +112,15 @@ static json_t *series(const uint64_t *counts, periods time) {
     return list;
 }
 
+int64_t figures_loaded_time(const json_t *result) {
+    /* A result that was read from a file may hold any numbers. */
+    return MAX(get_int(result, "duration_ns"), 0) - MAX(get_int(result, "quiet_ns"), 0);
+}
+
 void figures_add(json_t *result, const tally *counted, periods time) {
     totals all = figures_totals(counted);
     bool timed = get_bool(result, "timed");
-    double ok = (double)all.outcomes[KAV_OK];
-    double seconds = (get_real(result, "duration_ns") - get_real(result, "quiet_ns")) / 1e9;
+    double ok = (double)all.outcomes[KAV_OK], seconds = (double)figures_loaded_time(result) / 1e9;
     json_t *outcomes = json_object(),
            *over_time = json_pack("{sI}", "step_ns", (json_int_t)time.step);
     for (size_t outcome = 0; outcome < 3; outcome++) {

@@ -10,6 +10,9 @@ typedef struct {
 
 totals figures_totals(const tally *counted);
 
+/* The time that a result's throughput is over: its duration, less the quiet period. */
+int64_t figures_loaded_time(const json_t *result);
+
 /* Adds outcomes, availability, throughput, latency, nodes, errors and over_time. */
 void figures_add(json_t *result, const tally *counted, periods time);
 

@@ -3,6 +3,7 @@
 
 #include "harness/base/files.h"
 #include "harness/base/json.h"
+#include "harness/judge/figures.h"
 #include "harness/judge/result.h"
 #include "harness/reports/grid.h"
 #include "harness/reports/phrases.h"
@@ -91,11 +92,9 @@ static void add_load(grid *figures, const json_t *result) {
               keys == 1 ? "" : "s", phrase_count(outcomes, "ok").text,
               phrase_count(outcomes, "fail").text, phrase_count(outcomes, "info").text);
     if (has_value(result, "throughput")) {
-        int64_t span = MAX(get_int(result, "duration_ns"), 0);
-        int64_t loaded = span - MAX(get_int(result, "quiet_ns"), 0);
         grid_cells(figures, "rate", NULL);
         grid_cell(figures, "%s ok/s for %s", phrase_count(result, "throughput").text,
-                  units_duration(loaded).text);
+                  units_duration(figures_loaded_time(result)).text);
     }
     for (int write = 0; write < 2; write++) {
         const json_t *latency = get(get(result, "latency"), write ? "write" : "read");

@@ -1,8 +1,6 @@
 #include "harness/base/json.h"
 #include "tests/support/mock.h"
 
-#include <signal.h>
-
 /* The delay is long beside any noise, so fewer replicas are surely faster. */
 #define SWEEP(...)                                                                                 \
     KAV("tune", "--vary", "r=1,3", "--vary", "w=1,3,4", "--set", "delay=10ms", "--set",            \
@@ -40,10 +38,8 @@ Test(tune, shows_the_nearest_when_none_holds) {
 Test(tune, an_interrupted_sweep_resumes) {
     const char *const *command = ARGV(kav_path(), "tune", "--vary", "r=2,3", "--duration", "400ms",
                                       "--rounds", "2", "--json", "--out", "sweep");
-    child first = process_start(command);
-    wait_until("test -s sweep/round1-r=3/history.jsonl");
-    kill(first.pid, SIGINT);
-    outcome stopped = process_wait(first);
+    outcome stopped =
+        process_interrupt_when(process_start(command), "test -s sweep/round1-r=3/history.jsonl");
     assert_exit(stopped, 3);
     assert_contains(stopped.err, "to resume");
     const char *before = scratch_read("sweep/round1-r=2/workload.json");
