@@ -60,6 +60,17 @@ typedef struct {
 /* Equal to the program's exit codes. */
 typedef enum { KAV_PASS, KAV_FAIL, KAV_UNKNOWN } kav_verdict;
 
+/* Each is about one key alone. docs/concepts.md has the definitions. */
+typedef enum {
+    KAV_ATOMIC,
+    KAV_REGULAR,
+    KAV_SAFE,
+    KAV_MONOTONIC_READS,
+    KAV_READ_YOUR_WRITES,
+    KAV_CONVERGES,
+    KAV_GUARANTEE_COUNT
+} kav_guarantee;
+
 typedef struct {
     char text[1024];
 } kav_error;
@@ -121,6 +132,7 @@ void kav_result_free(kav_result *result);
 /* Nanoseconds on a monotonic clock. */
 int64_t kav_now(void);
 const char *kav_verdict_name(kav_verdict verdict);
+const char *kav_guarantee_name(kav_guarantee guarantee);
 const char *kav_anomaly_name(kav_anomaly_kind kind);
 /* Fail outranks unknown, and unknown outranks pass. */
 kav_verdict kav_verdict_worst(kav_verdict a, kav_verdict b);

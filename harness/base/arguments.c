@@ -1,7 +1,9 @@
 #include "harness/base/arguments.h"
 
+#include "harness/base/json.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
+#include "harness/base/words.h"
 
 #include <assert.h>
 #include <getopt.h>
@@ -41,7 +43,7 @@ static const option_spec *grammar_find(const grammar *self, int code) {
     return code == 'h' ? &help_option : NULL;
 }
 
-static bool grammar_reject(const grammar *self, int code, const char *word, kav_error *error) {
+static bool grammar_reject(const grammar *self, int code, const char *typed, kav_error *error) {
     const option_spec *spec = grammar_find(self, optopt);
     if (spec)
         return error_set(error, "%s%s %s", option_dashes(spec), spec->name,
@@ -49,7 +51,7 @@ static bool grammar_reject(const grammar *self, int code, const char *word, kav_
     if (optopt)
         return error_set(error, "unknown option -%c", optopt);
     char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word + 2, "="), word + 2);
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(typed + 2, "="), typed + 2);
     suggestion guess = {.word = name};
     for (int i = 0; i < self->count; i++)
         suggestion_offer(&guess, self->specs[i]->name);
@@ -112,11 +114,11 @@ bool arguments_parse(arguments *self, const option_spec *const *tables, int argc
                      kav_error *error) {
     grammar rules = {.shorts = ":h"};
     grammar_add(&rules, &help_option);
+    *self = (arguments){.tables = tables, .options = json_object()};
     for (; *tables; tables++)
         for (const option_spec *spec = *tables; spec->name; spec++)
             grammar_add(&rules, spec);
 
-    *self = (arguments){.options = json_object()};
     optind = opterr = 0;
     for (int code; (code = getopt_long(argc, argv, rules.shorts, rules.longs, NULL)) != -1;) {
         const option_spec *spec = grammar_find(&rules, code);
@@ -155,4 +157,23 @@ double argument_number(const arguments *self, const char *name, double otherwise
 
 json_t *argument_list(const arguments *self, const char *name) {
     return json_object_get(self->options, name);
+}
+
+void arguments_lay_over(const arguments *self, json_t *document, const char *names) {
+    for (const option_spec *const *table = self->tables; *table; table++)
+        for (const option_spec *spec = *table; spec->name; spec++) {
+            word field = word_fold(spec->name, strlen(spec->name), false);
+            for (char *dash = field.text; (dash = strchr(dash, '-'));)
+                *dash = '_';
+            json_t *value = get(self->options, spec->name);
+            if (!value || !word_is_among(field.text, names))
+                continue;
+            if (spec->kind == OPTION_DURATION)
+                put_text(document, field.text,
+                         units_duration_exact(json_integer_value(value)).text);
+            else if (spec->kind == OPTION_TEXT)
+                put_text(document, field.text, json_text(value));
+            else
+                put(document, field.text, json_incref(value));
+        }
 }

@@ -27,6 +27,7 @@ typedef struct {
 } option_spec;
 
 typedef struct {
+    const option_spec *const *tables;
     json_t *options; /* by name, as parsed */
     char **operands;
     size_t operand_count;
@@ -45,6 +46,10 @@ int64_t argument_integer(const arguments *self, const char *name, int64_t otherw
 double argument_number(const arguments *self, const char *name, double otherwise);
 /* An array of strings, or NULL. */
 json_t *argument_list(const arguments *self, const char *name);
+
+/* Each flag whose name, with underscores, is among `names` replaces that field of the document.
+ * `names` has single spaces between them. */
+void arguments_lay_over(const arguments *self, json_t *document, const char *names);
 
 static inline const char *option_dashes(const option_spec *spec) {
     return spec->name[1] ? "--" : "-";

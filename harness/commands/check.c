@@ -20,8 +20,15 @@ static const option_spec options[] = {
     {0},
 };
 
-static bool read_options(const arguments *args, judge_options *out, kav_error *error) {
-    *out = judge_defaults();
+/* The options borrow from `stated`. */
+static bool read_options(const arguments *args, json_t *stated, judge_options *out,
+                         kav_error *error) {
+    arguments_lay_over(args, stated, BOUNDS_FIELDS);
+    fields top = fields_of(stated, NULL, error);
+    top.from_flags = true;
+    bounds limits = bounds_parse(&top);
+    if (!fields_ok(&top) || !judge_options_from(out, &limits, error))
+        return false;
     out->load = load_options_from(args);
     out->load.threads = (unsigned)argument_integer(args, "threads", 0);
     out->check.clock_error = argument_integer(args, "clock-error", 0);
@@ -29,9 +36,6 @@ static bool read_options(const arguments *args, judge_options *out, kav_error *e
     out->check.patient = argument_given(args, "budget");
     out->trusts_clocks = argument_given(args, "clock-error");
     out->initial = argument_text(args, "initial", NULL);
-    out->budget = argument_integer(args, "budget", out->budget);
-    out->max_gamma = argument_integer(args, "max-gamma", out->max_gamma);
-    out->max_stale_share = argument_number(args, "max-stale", out->max_stale_share);
     out->max_memory = (size_t)argument_integer(args, "max-memory", 0);
     out->folder = argument_text(args, "out", NULL);
     key_part *shard = &out->load.shard;
@@ -39,14 +43,13 @@ static bool read_options(const arguments *args, judge_options *out, kav_error *e
         !units_parse_part(argument_text(args, "shard", ""), 1000000, &shard->index, &shard->count,
                           error))
         return error_wrap(error, "--shard");
-    return judge_choose_checker(out, argument_text(args, "checker", "auto"),
-                                (uint64_t)argument_integer(args, "k", 0), error);
+    return true;
 }
 
-static int check(const arguments *args, kav_error *error) {
+static int check_within(const arguments *args, json_t *stated, kav_error *error) {
     judge_options how;
     judgement judged;
-    if (!read_options(args, &how, error) ||
+    if (!read_options(args, stated, &how, error) ||
         (how.folder && !report_may_use(how.folder, args->operands, args->operand_count, error)) ||
         !judge_files((const char *const *)args->operands, args->operand_count, &how, &judged,
                      error))
@@ -55,6 +58,13 @@ static int check(const arguments *args, kav_error *error) {
     int code = report_print(judged.result, saved ? how.folder : NULL, argument_given(args, "json"));
     judgement_free(&judged);
     return how.folder && !saved ? EXIT_TROUBLE : code;
+}
+
+static int check(const arguments *args, kav_error *error) {
+    json_t *stated = json_object();
+    int code = check_within(args, stated, error);
+    json_decref(stated);
+    return code;
 }
 
 const command check_command = {
@@ -71,6 +81,6 @@ const command check_command = {
                 "kav check a.jsonl b.jsonl --clock-error 2ms\n",
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
-    .options = {gate_option_specs, options, load_option_specs},
+    .options = {bounds_option_specs, options, load_option_specs},
     .run = check,
 };

@@ -14,7 +14,7 @@ typedef struct {
     const char *description; /* lines of up to 80 columns, each ending in a newline */
     const char *examples;    /* likewise; the help indents them */
     size_t least_operands, most_operands;
-    const option_spec *options[5]; /* up to four tables */
+    const option_spec *options[9]; /* up to eight tables */
     /* Returns the exit code. With EXIT_TROUBLE, the message is in `error` and main prints it. */
     int (*run)(const arguments *args, kav_error *error);
 } command;

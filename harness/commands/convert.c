@@ -1,7 +1,7 @@
 #include "harness/base/memory.h"
 #include "harness/commands/command.h"
-#include "harness/formats/export.h"
 #include "harness/formats/load.h"
+#include "harness/formats/write/export.h"
 
 static const option_spec options[] = {
     {"to", OPTION_TEXT, "FORMAT", "jsonl, edn or csv"},

@@ -3,7 +3,7 @@
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
 #include "harness/commands/command.h"
-#include "harness/formats/export.h"
+#include "harness/formats/write/export.h"
 
 static const option_spec options[] = {
     {"ops", OPTION_INTEGER, "N", "operations in all (default 1000)", 1, 1000000000000},

@@ -56,13 +56,13 @@ static bool probe_endpoints(workload *plan, connection *target, kav_error *error
     for (uint32_t i = 0; i < plan->endpoint_count; i++) {
         const endpoint *node = &plan->endpoints[i];
         keyspace_use(&target->keys, i, &key);
-        value_encode(i + 1, plan->value_size, &value);
+        value_encode(i + 1, plan->load.value_size, &value);
         bool wrote = show(plan, target, node->writes ? node : writer, false, key.data, value.data);
         failed += !show(plan, target, node, true, key.data, value.data) || !wrote;
     }
     buffer_free(&key);
     buffer_free(&value);
-    if (plan->cleanup)
+    if (plan->load.cleanup)
         errand_clean_up(plan, &target->curl, &target->keys);
     if (failed == 0)
         puts("The profile works on every endpoint.");
@@ -74,8 +74,8 @@ static bool probe_document(const json_t *document, const origin *from, kav_error
     workload *plan = workload_parse(document, from, WORKLOAD_READY, error);
     if (!plan)
         return false;
-    plan->mix.keys = (uint32_t)plan->endpoint_count;
-    plan->mix.clients = 1;
+    plan->load.mix.keys = (uint32_t)plan->endpoint_count;
+    plan->load.mix.clients = 1;
     connection target;
     signals_catch(); /* for the broken pipes */
     signals_release();

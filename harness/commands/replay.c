@@ -1,8 +1,8 @@
+#include "harness/base/document.h"
 #include "harness/base/memory.h"
 #include "harness/base/signals.h"
 #include "harness/commands/command.h"
 #include "harness/faults/command.h"
-#include "harness/formats/document.h"
 #include "harness/judge/result.h"
 #include "harness/reports/reports.h"
 

@@ -1,7 +1,7 @@
+#include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/limits.h"
 #include "harness/commands/command.h"
-#include "harness/formats/document.h"
 #include "harness/judge/result.h"
 #include "harness/reports/html.h"
 

@@ -63,6 +63,6 @@ const command run_command = {
                 "kav run --target etcd --endpoint http://127.0.0.1:2379 --set serializable=true\n"
                 "kav run nightly.json --duration 10m -k 2 --dry-run\n",
     .most_operands = 1,
-    .options = {target_option_specs, load_shape_option_specs, gate_option_specs, options},
+    .options = {target_option_specs, load_shape_option_specs, bounds_option_specs, options},
     .run = run,
 };

@@ -1,8 +1,8 @@
 #include "harness/base/assets.h"
+#include "harness/base/document.h"
 #include "harness/base/events.h"
 #include "harness/base/signals.h"
 #include "harness/commands/command.h"
-#include "harness/formats/document.h"
 #include "harness/workload/workload.h"
 
 static const option_spec options[] = {

@@ -100,6 +100,6 @@ const command tune_command = {
     .examples = "kav tune --vary r=1,2,3 --vary w=1,2,3 --duration 1s\n"
                 "kav tune nightly.json --vary serializable=false,true -k 10 --max-gamma 50ms\n",
     .most_operands = 1,
-    .options = {options, target_option_specs, load_shape_option_specs, gate_option_specs},
+    .options = {options, target_option_specs, load_shape_option_specs, bounds_option_specs},
     .run = tune,
 };

@@ -93,7 +93,7 @@ static void send_request(client *self) {
     if (owner->phase == DRIVE_LOAD)
         keyspace_use(owner->keys, self->op.key, &self->key);
     if (self->op.write)
-        value_encode(self->op.value, owner->plan->value_size, &self->value);
+        value_encode(self->op.value, owner->plan->load.value_size, &self->value);
     exchange *x = self->op.write ? &self->write : &self->read;
     exchange_prepare(x, self->node, self->key.data, self->value.data);
     loop_add(&self->home->io, x);
@@ -102,7 +102,7 @@ static void send_request(client *self) {
 /* A client keeps to one node, unless there are too few clients to reach them all that way. */
 static const endpoint *node_for(const client *self) {
     const driver *owner = self->home->owner;
-    const operation_mix *mix = &owner->plan->mix;
+    const operation_mix *mix = &owner->plan->load.mix;
     const endpoint_set *set = &owner->nodes[self->op.write];
     uint32_t peers = mix->clients - (self->op.write ? mix->readers : mix->writers);
     return set->list[(self->number + (peers < set->count ? self->stream.issued : 0)) % set->count];
@@ -112,7 +112,7 @@ static bool choose_final_read(client *self) {
     driver *owner = self->home->owner;
     const workload *plan = owner->plan;
     for (uint64_t turn;
-         (turn = owner->next_final_read++) < plan->mix.keys * plan->endpoint_count;) {
+         (turn = owner->next_final_read++) < plan->load.mix.keys * plan->endpoint_count;) {
         self->op = (operation){.key = (uint32_t)(turn / plan->endpoint_count)};
         self->node = &plan->endpoints[turn % plan->endpoint_count];
         uint64_t generations = keyspace_generations(owner->keys, self->op.key);
@@ -133,7 +133,7 @@ static int64_t choose_from_load(client *self, int64_t pause) {
     int64_t elapsed = kav_now() - owner->started;
     self->slip = MAX(self->slip, elapsed - self->op.due - LONGEST_BACKLOG);
     int64_t wait = MAX(self->op.due + self->slip - elapsed, pause);
-    return owner->plan->duration && elapsed + wait >= owner->plan->duration ? -1 : wait;
+    return owner->plan->load.duration && elapsed + wait >= owner->plan->load.duration ? -1 : wait;
 }
 
 static void go_on(client *self, int64_t pause) {
@@ -159,7 +159,7 @@ static void on_due(evutil_socket_t socket, short what, void *argument) {
 static scalar value_read(client *self, const exchange *x) {
     const workload *plan = self->home->owner->plan;
     int64_t number;
-    if (value_decode(&x->detail, plan->value_size, &self->value, &number))
+    if (value_decode(&x->detail, plan->load.value_size, &self->value, &number))
         return scalar_integer(number);
     buffer_clear(&self->value);
     credentials_redact(&plan->access, buffer_text(&x->detail),
@@ -234,15 +234,15 @@ static void *work(void *argument) {
 static void worker_init(worker *self, driver *owner, const libcurl *curl, unsigned number) {
     const workload *plan = owner->plan;
     self->owner = owner;
-    loop_init(&self->io, curl, plan->mix.rate > 0, on_done);
+    loop_init(&self->io, curl, plan->load.mix.rate > 0, on_done);
     self->tick = event_new(self->io.events, -1, EV_PERSIST, on_tick, self);
-    self->clients = memory_new(howmany(plan->mix.clients, plan->threads), sizeof(client));
-    for (uint32_t i = number; i < plan->mix.clients; i += plan->threads) {
+    self->clients = memory_new(howmany(plan->load.mix.clients, plan->load.threads), sizeof(client));
+    for (uint32_t i = number; i < plan->load.mix.clients; i += plan->load.threads) {
         client *c = &self->clients[self->client_count++];
         *c = (client){.home = self,
                       .number = i,
                       .process = i,
-                      .stream = operation_stream_new(&plan->mix, owner->zipf, i),
+                      .stream = operation_stream_new(&plan->load.mix, owner->zipf, i),
                       .timer = evtimer_new(self->io.events, on_due, c)};
         exchange_init(&c->read, curl, plan, &plan->target.read);
         exchange_init(&c->write, curl, plan, &plan->target.write);
@@ -275,12 +275,12 @@ driver *driver_new(const workload *plan, const libcurl *curl, keyspace *keys, re
     *self = (driver){.plan = plan,
                      .keys = keys,
                      .tape = tape,
-                     .workers = memory_new(plan->threads, sizeof(worker)),
-                     .next_process = plan->mix.clients,
+                     .workers = memory_new(plan->load.threads, sizeof(worker)),
+                     .next_process = plan->load.mix.clients,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .ended = PTHREAD_COND_INITIALIZER};
-    if (plan->mix.distribution == KEYS_ZIPF)
-        zipf_table(&plan->mix, self->zipf = memory_new(plan->mix.keys, sizeof(double)));
+    if (plan->load.mix.distribution == KEYS_ZIPF)
+        zipf_table(&plan->load.mix, self->zipf = memory_new(plan->load.mix.keys, sizeof(double)));
     for (const endpoint *node = plan->endpoints; node < plan->endpoints + plan->endpoint_count;
          node++) {
         if (node->reads)
@@ -288,13 +288,13 @@ driver *driver_new(const workload *plan, const libcurl *curl, keyspace *keys, re
         if (node->writes)
             self->nodes[1].list[self->nodes[1].count++] = node;
     }
-    for (unsigned i = 0; i < plan->threads; i++)
+    for (unsigned i = 0; i < plan->load.threads; i++)
         worker_init(&self->workers[i], self, curl, i);
     return self;
 }
 
 void driver_free(driver *self) {
-    for (unsigned i = 0; i < self->plan->threads; i++)
+    for (unsigned i = 0; i < self->plan->load.threads; i++)
         worker_free(&self->workers[i]);
     free(self->workers);
     free(self->zipf);
@@ -306,11 +306,11 @@ bool driver_start(driver *self, drive_phase phase, kav_error *error) {
     self->started = kav_now();
     self->stopped = 0;
     pthread_mutex_lock(&self->lock);
-    for (worker *w = self->workers; w < self->workers + self->plan->threads; w++) {
+    for (worker *w = self->workers; w < self->workers + self->plan->load.threads; w++) {
         w->started = pthread_create(&w->thread, NULL, work, w) == 0;
         self->running += w->started;
     }
-    bool all = self->running == self->plan->threads;
+    bool all = self->running == self->plan->load.threads;
     pthread_mutex_unlock(&self->lock);
     return all || error_set(error, "cannot start the driver's threads");
 }
@@ -324,7 +324,7 @@ drive_status driver_wait(driver *self, int64_t nanoseconds) {
     drive_status status = self->status;
     status.running = self->running > 0;
     pthread_mutex_unlock(&self->lock);
-    for (const worker *w = self->workers; w < self->workers + self->plan->threads; w++)
+    for (const worker *w = self->workers; w < self->workers + self->plan->load.threads; w++)
         for (size_t outcome = 0; outcome < 3; outcome++)
             status.outcomes[outcome] += w->outcomes[outcome];
     return status;
@@ -332,7 +332,7 @@ drive_status driver_wait(driver *self, int64_t nanoseconds) {
 
 void driver_finish(driver *self) {
     self->stopped = kav_now();
-    for (worker *w = self->workers; w < self->workers + self->plan->threads; w++)
+    for (worker *w = self->workers; w < self->workers + self->plan->load.threads; w++)
         if (w->started)
             pthread_join(w->thread, NULL);
 }

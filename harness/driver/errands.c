@@ -14,7 +14,7 @@ static void connect_to(void *context, size_t item, unsigned worker) {
     x->curl->easy_setopt(x->handle, CURLOPT_CONNECT_ONLY, 1L);
     x->curl->easy_setopt(
         x->handle, CURLOPT_TIMEOUT_MS,
-        (long)(MIN(MAX(x->plan->timeout, 2 * SECOND), LONGEST_CONNECT) / MILLISECOND));
+        (long)(MIN(MAX(x->plan->load.timeout, 2 * SECOND), LONGEST_CONNECT) / MILLISECOND));
     exchange_prepare(x, &x->plan->endpoints[item], x->plan->prefix, "");
     CURLcode code = x->curl->easy_perform(x->handle);
     x->attempts = 0;
@@ -73,7 +73,7 @@ bool errand_set_up(const workload *plan, const libcurl *curl, kav_error *error) 
 }
 
 bool errand_claim_run_id(const workload *plan, const libcurl *curl, kav_error *error) {
-    char *key = string_format("%shost%u", plan->prefix, plan->mix.host + 1);
+    char *key = string_format("%shost%u", plan->prefix, plan->load.mix.host + 1);
     exchange read, write;
     exchange_init(&read, curl, plan, &plan->target.read);
     exchange_init(&write, curl, plan, &plan->target.write);
@@ -94,7 +94,7 @@ bool errand_claim_run_id(const workload *plan, const libcurl *curl, kav_error *e
 static bool clean_each_key(exchange *x, const keyspace *keys, int64_t deadline) {
     buffer key = {0};
     bool ok = true;
-    for (uint32_t place = 0; place < x->plan->mix.keys; place++)
+    for (uint32_t place = 0; place < x->plan->load.mix.keys; place++)
         for (uint64_t generation = 0; ok && generation < keyspace_generations(keys, place);
              generation++) {
             keyspace_name(keys, place, generation, &key);

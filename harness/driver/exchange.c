@@ -26,7 +26,7 @@ static int before_attempt(void *argument, char *remote, char *local, int remote_
 
 static size_t on_body(char *bytes, size_t size, size_t count, void *argument) {
     exchange *self = argument;
-    self->too_large = self->reply.length + size * count > self->plan->max_reply;
+    self->too_large = self->reply.length + size * count > self->plan->load.max_reply;
     if (self->too_large)
         return 0;
     buffer_add(&self->reply, bytes, size * count);
@@ -76,7 +76,7 @@ void exchange_init(exchange *self, const libcurl *curl, const workload *plan,
     SET(self, CURLOPT_PATH_AS_IS, 1L);
     SET(self, CURLOPT_USERAGENT, "kav/" KAV_VERSION);
     SET(self, CURLOPT_CUSTOMREQUEST, asked->method);
-    SET(self, CURLOPT_TIMEOUT_MS, (long)(plan->timeout / MILLISECOND));
+    SET(self, CURLOPT_TIMEOUT_MS, (long)(plan->load.timeout / MILLISECOND));
     SET(self, CURLOPT_ERRORBUFFER, self->curl_error);
     SET(self, CURLOPT_WRITEFUNCTION, on_body);
     SET(self, CURLOPT_WRITEDATA, self);

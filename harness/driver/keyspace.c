@@ -3,7 +3,7 @@
 #include "harness/base/memory.h"
 
 keyspace keyspace_new(const workload *plan) {
-    return (keyspace){plan, memory_new(plan->mix.keys, sizeof(uint64_t))};
+    return (keyspace){plan, memory_new(plan->load.mix.keys, sizeof(uint64_t))};
 }
 
 void keyspace_free(keyspace *self) {
@@ -14,11 +14,11 @@ void keyspace_name(const keyspace *self, uint32_t place, uint64_t generation, bu
     buffer_clear(out);
     buffer_add_text(out, self->plan->prefix);
     buffer_add_char(out, 'k');
-    buffer_add_int(out, (int64_t)(generation * self->plan->mix.keys + place));
+    buffer_add_int(out, (int64_t)(generation * self->plan->load.mix.keys + place));
 }
 
 static uint64_t generation_of(const keyspace *self, uint64_t use) {
-    return self->plan->ops_per_key ? use / self->plan->ops_per_key : 0;
+    return self->plan->load.ops_per_key ? use / self->plan->load.ops_per_key : 0;
 }
 
 void keyspace_use(keyspace *self, uint32_t place, buffer *out) {

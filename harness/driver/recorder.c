@@ -3,7 +3,7 @@
 #include "harness/base/files.h"
 #include "harness/base/memory.h"
 #include "harness/base/units.h"
-#include "harness/formats/writer.h"
+#include "harness/formats/write/writer.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,8 +1,9 @@
 #include "harness/driver/reply.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/encodings.h"
 #include "harness/base/limits.h"
-#include "harness/formats/reader.h"
+#include "harness/base/span.h"
 
 #include <stdlib.h>
 

@@ -1,12 +1,13 @@
 #include "harness/faults/command.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/console.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/memory.h"
+#include "harness/base/span.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
-#include "harness/formats/reader.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,7 @@
 #include "harness/faults/journal.h"
 
 #include "harness/base/console.h"
+#include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/limits.h"
@@ -8,7 +9,6 @@
 #include "harness/base/names.h"
 #include "harness/base/units.h"
 #include "harness/faults/command.h"
-#include "harness/formats/document.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -50,11 +50,11 @@ static void hold(runner *self, int64_t length) {
     sleep_until(self->owner, kav_now() + length);
 }
 
-static bool report(nemesis *self, const char *mark, const char *name, const char *node,
+static bool report(nemesis *self, const char *f, const char *name, const char *node,
                    kav_error *cause) {
-    recorder_mark(self->tape, mark, name, node);
+    recorder_mark(self->tape, f, name, node);
     kav_error_prefix(cause, "the fault \"%s\" failed to %s", name,
-                     strcmp(mark, MARK_START_FAILED) ? "stop" : "start");
+                     strcmp(f, MARK_START_FAILED) ? "stop" : "start");
     credentials_redact_error(&self->plan->access, cause);
     console_warn("%s", cause->text);
     return false;
@@ -110,7 +110,7 @@ static void *follow_schedule(void *argument) {
     nemesis *owner = self->owner;
     const fault *spec = &owner->plan->faults[self->number];
     episode_stream episodes =
-        episode_stream_new(spec->schedule, owner->plan->mix.seed, self->number);
+        episode_stream_new(spec->schedule, owner->plan->load.mix.seed, self->number);
     int64_t zero = owner->zero;
     for (episode when; episode_next(&episodes, &when) && sleep_until(owner, zero + when.start);) {
         self->failed = !play(self, spec, when);

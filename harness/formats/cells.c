@@ -2,8 +2,8 @@
 
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
+#include "harness/base/words.h"
 #include "harness/formats/syntax.h"
-#include "harness/formats/words.h"
 
 /* From the opening quote. Returns what follows the closing one, or NULL. */
 static const char *unquote(const char *at, const char *end, pool *memory, span *cell) {

@@ -145,15 +145,15 @@ static void note_habit(number_habits *habits, span time, uint64_t line) {
     if (!habits->rounded && time.length <= sizeof "1.71456E+12" &&
         memmem(time.text, time.length, "E+", 2))
         habits->rounded = line;
-    size_t mark = 0;
-    while (mark < time.length && isdigit((unsigned char)time.text[mark]))
-        mark++;
+    size_t sign = 0;
+    while (sign < time.length && isdigit((unsigned char)time.text[sign]))
+        sign++;
     uint64_t *first = &habits->whole;
-    if (mark < time.length && (time.text[mark] == '.' || time.text[mark] == ','))
-        first = mark >= 1 && mark <= 3 && time.text[0] != '0' && time.length == mark + 4
+    if (sign < time.length && (time.text[sign] == '.' || time.text[sign] == ','))
+        first = sign >= 1 && sign <= 3 && time.text[0] != '0' && time.length == sign + 4
                     ? &habits->doubtful
-                    : &habits->decimal[time.text[mark] == ','];
-    else if (mark < time.length || mark == 0 || mark > 3)
+                    : &habits->decimal[time.text[sign] == ','];
+    else if (sign < time.length || sign == 0 || sign > 3)
         return; /* a date, or too long for a file that groups its digits */
     *first = *first ? *first : line;
 }

@@ -93,7 +93,7 @@ static char *locate(const char *path, bool *is_run, kav_error *error) {
     return NULL;
 }
 
-static bool describe_file(const reader *in, const history_format *format, bool is_run) {
+static bool describe_file(const reader *in, bool is_run) {
     history *out = in->to->out;
     const assembler *read = in->to;
     if (read->events == 0 && !is_run)
@@ -111,7 +111,7 @@ static bool describe_file(const reader *in, const history_format *format, bool i
                      in->path, in->blank_line, in->ok_line);
     out->unit_assumed |=
         (in->ok_line || in->blank_line) && read->unit == 0 && read->clock == TIME_NUMBER;
-    if (!read->has_values && !is_run)
+    if (!read->has_values && !read->is_run)
         history_warn(out, "%s: no operation has a value, so this history shows nothing", in->path);
     if (source_was_cut(in->from))
         history_warn(out, "%s: the file is torn; what comes before the tear is used", in->path);
@@ -121,17 +121,15 @@ static bool describe_file(const reader *in, const history_format *format, bool i
                      "--encoding says otherwise",
                      in->path, in->legacy_line);
     bool timed = read->clock != TIME_ABSENT || read->events == 0;
-    if (json_array_size(out->files) > 0 && !(timed && out->timed))
-        return error_set(
-            in->error, "%s: several files can be one history only if all have times",
-            timed ? json_string_value(json_object_get(json_array_get(out->files, 0), "path"))
-                  : in->path);
+    if (out->file_count > 0 && !(timed && out->timed))
+        return error_set(in->error, "%s: several files can be one history only if all have times",
+                         timed ? out->files[0].path : in->path);
     out->timed = timed;
-    json_array_append_new(
-        out->files,
-        json_pack("{sosssIsIsb}", "path", text_to_json(in->path, strlen(in->path)), "format",
-                  format->name, "events", (json_int_t)read->events, "end",
-                  (json_int_t)(read->events ? read->last_time : -KAV_MAX_TIME), "run", is_run));
+    out->files =
+        memory_reserve(out->files, &out->files_capacity, out->file_count + 1, sizeof *out->files);
+    out->files[out->file_count++] =
+        (history_file){string_copy(in->path), read->events ? read->last_time : -KAV_MAX_TIME,
+                       is_run, read->pulses};
     return true;
 }
 
@@ -158,7 +156,9 @@ static bool load_file(assembler *to, const char *path, bool is_run, const load_o
     if (to->over_limit && options->overflowed)
         *options->overflowed =
             (overflow){source_progress(in.from), history_key_count(to->out), true};
-    ok = ok && describe_file(&in, format, is_run);
+    ok = ok && describe_file(&in, is_run);
+    if (!ok)
+        vitals_free(&to->pulses);
     buffer_free(&in.window);
     pool_free(&in.memory);
     source_close(in.from);
@@ -190,7 +190,8 @@ history *history_load(const char *const *paths, size_t count, const load_options
                         .first_index = next_index,
                         .shard = options->shard,
                         .group = options->group,
-                        .memory_limit = options->memory_limit};
+                        .memory_limit = options->memory_limit,
+                        .is_run = is_run};
         ok = load_file(&to, files[i], is_run, options, error);
         next_index = to.next_index;
         if (to.over_limit && options->overflowed)

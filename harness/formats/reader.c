@@ -3,7 +3,7 @@
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
-#include "harness/formats/words.h"
+#include "harness/base/words.h"
 
 #include <iconv.h>
 #include <inttypes.h>
@@ -34,24 +34,9 @@ bool reader_more(reader *self) {
     return !self->ended && !self->broken;
 }
 
-size_t span_count_lines(span text) {
-    size_t count = 0;
-    for (const char *at = text.text, *end = at + text.length;
-         (at = memchr(at, '\n', (size_t)(end - at))); at++)
-        count++;
-    return count;
-}
-
 void reader_consume(reader *self, size_t length) {
     self->line += span_count_lines((span){reader_rest(self).text, length});
     self->start += length;
-}
-
-bool span_next_line(span *rest, span *line) {
-    const char *feed = memchr(rest->text, '\n', rest->length);
-    *line = (span){rest->text, feed ? (size_t)(feed - rest->text) + 1 : rest->length};
-    *rest = (span){rest->text + line->length, rest->length - line->length};
-    return line->length > 0;
 }
 
 bool reader_line(reader *self, span *line) {
@@ -59,22 +44,6 @@ bool reader_line(reader *self, span *line) {
         continue;
     span rest = reader_rest(self);
     return !self->broken && span_next_line(&rest, line);
-}
-
-span span_trim(span text) {
-    for (size_t before = SIZE_MAX; before != text.length;) {
-        before = text.length;
-        const char *last = text.text + text.length - 1;
-        if (before >= 2 && memcmp(last - 1, "\xc2\xa0", 2) == 0)
-            text.length -= 2;
-        else if (before >= 2 && memcmp(text.text, "\xc2\xa0", 2) == 0)
-            text = (span){text.text + 2, before - 2};
-        else if (before > 0 && *last && strchr(" \t\r\n\x1a", *last))
-            text.length--;
-        else if (before > 0 && *text.text && strchr(" \t\r\n", *text.text))
-            text = (span){text.text + 1, before - 1};
-    }
-    return text;
 }
 
 span span_repair(pool *memory, span text, bool *repaired) {

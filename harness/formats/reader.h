@@ -2,14 +2,10 @@
 #ifndef FORMATS_READER_H
 #define FORMATS_READER_H
 
+#include "harness/base/source.h"
+#include "harness/base/span.h"
 #include "harness/formats/record.h"
-#include "harness/formats/source.h"
 #include "harness/history/assembler.h"
-
-typedef struct {
-    const char *text;
-    size_t length;
-} span;
 
 typedef struct {
     const char *path;
@@ -64,11 +60,5 @@ bool reader_too_long(kav_error *error);
 /* The text as UTF-8: stray bytes are taken as Windows-1252. Sets *repaired if there were any. */
 span span_repair(pool *memory, span text, bool *repaired);
 span reader_repair(reader *self, span text);
-
-/* Without spaces, no-break spaces or line ends around it. */
-span span_trim(span text);
-/* Splits off the first line of `rest`, with its line feed. False if nothing is left. */
-bool span_next_line(span *rest, span *line);
-size_t span_count_lines(span text);
 
 #endif

@@ -4,8 +4,8 @@
 #include "harness/base/limits.h"
 #include "harness/base/names.h"
 #include "harness/base/text.h"
+#include "harness/base/words.h"
 #include "harness/formats/moment.h"
-#include "harness/formats/words.h"
 
 #define SHOWN(name) (int)MIN((name).length, 60), (name).text
 

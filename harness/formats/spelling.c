@@ -2,8 +2,8 @@
 #include "harness/formats/record.h"
 
 #include "checkers/support/numbers.h"
+#include "harness/base/words.h"
 #include "harness/formats/moment.h"
-#include "harness/formats/words.h"
 
 field field_of_event(const char *name, size_t length) {
     static const char *const names[] = {"index", "time",  "process", "type",  "f",

@@ -1,8 +1,8 @@
 /* WatCA's logs: tab-separated time, INV or RES, client, R or W, key and value. */
 #include "harness/formats/cells.h"
 
+#include "harness/base/words.h"
 #include "harness/formats/moment.h"
-#include "harness/formats/words.h"
 
 #include <stdlib.h>
 

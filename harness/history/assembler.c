@@ -44,14 +44,9 @@ static bool switch_to_seconds(assembler *self, kav_error *error) {
     for (size_t i = 0; i < self->out->process_count - self->first_process; i++)
         if (self->pending[i].line)
             rescale_op(&self->pending[i].op, self);
-    size_t i;
-    json_t *entry;
-    json_array_foreach (self->out->nemesis, i, entry) {
-        json_t *time = json_object_get(entry, "time");
-        if ((size_t)json_integer_value(json_object_get(entry, "file")) ==
-            json_array_size(self->out->files))
-            json_integer_set(time, json_integer_value(time) * SECOND);
-    }
+    for (mark *m = self->out->marks; m < self->out->marks + self->out->mark_count; m++)
+        if (m->file == self->out->file_count)
+            m->time *= SECOND;
     return true;
 }
 
@@ -127,7 +122,7 @@ INLINE bool is_small(scalar process) {
 static uint32_t add_process(assembler *self, const event *e) {
     history *out = self->out;
     kav_value name = history_value_of(out, e->process), shown = name;
-    size_t file = json_array_size(out->files);
+    size_t file = out->file_count;
     if (file > 0) { /* keep the processes of separate files apart */
         buffer text = {0};
         buffer_printf(&text, "%zu:", file + 1);
@@ -235,6 +230,8 @@ INLINE bool complete(assembler *self, const event *e, moment finish, pending_op 
         return false;
     if (p->op.node == 0 && e->node.kind != SCALAR_ABSENT && !set_node(self, e, &p->op, error))
         return false;
+    if (self->is_run && time != KAV_NEVER)
+        vitals_note(&self->pulses, p->op.node, e, p->op.start, time);
     kav_op *op = shelve(self, p);
     if (!op)
         return true;
@@ -258,17 +255,26 @@ static bool add_row(assembler *self, const event *e, kav_error *error) {
     return complete(self, e, e->finish, &p, error);
 }
 
+static char *mark_text(scalar value) {
+    buffer text = {0};
+    buffer_add_text(&text, "");
+    if (value.kind > SCALAR_NULL)
+        scalar_add_plain(&text, value);
+    return text.data;
+}
+
 static bool add_nemesis(assembler *self, const event *e, kav_error *error) {
     int64_t time = self->clock == TIME_ABSENT ? (int64_t)self->events : self->last_time;
     if (e->time.kind != TIME_ABSENT && (self->clock != TIME_ABSENT || !self->clock_line) &&
         !read_time(self, e, e->time, &time, error))
         return false;
-    json_t *entry =
-        json_pack("{sIsososI}", "time", (json_int_t)time, "f", scalar_label(e->expected), "value",
-                  scalar_label(e->value), "file", (json_int_t)json_array_size(self->out->files));
-    if (e->node.kind != SCALAR_ABSENT)
-        json_object_set_new(entry, "node", scalar_label(e->node));
-    json_array_append_new(self->out->nemesis, entry);
+    history *out = self->out;
+    out->marks =
+        memory_reserve(out->marks, &out->marks_capacity, out->mark_count + 1, sizeof(mark));
+    mark *added = &out->marks[out->mark_count++];
+    *added = (mark){time, mark_text(e->expected), mark_text(e->value), mark_text(e->node),
+                    (uint32_t)out->file_count};
+    self->is_run |= strcmp(added->f, MARK_RUN) == 0;
     return true;
 }
 

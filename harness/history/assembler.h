@@ -22,6 +22,9 @@ typedef struct {
     key_style style;     /* KEYS_EITHER until a record or --independent shows which */
     bool may_abandon;    /* a process may invoke again, and leave its last operation unknown */
     size_t memory_limit; /* 0 for none */
+    bool is_run;         /* or it is found to be one */
+
+    vitals pulses; /* of a run; the caller takes them over */
 
     uint32_t *small_processes; /* the history's number for each process, by its own */
     table process_numbers;     /* the same for all others */

@@ -14,7 +14,11 @@ struct history {
     kav_value *processes; /* the name of each; process 0 has none */
     size_t process_count, processes_capacity;
     table error_of; /* by the index of the operation */
-    json_t *nemesis, *warnings, *files;
+    mark *marks;
+    size_t mark_count, marks_capacity;
+    history_file *files; /* those that have been read whole */
+    size_t file_count, files_capacity;
+    json_t *warnings;
     bool timed, unit_assumed;
     int64_t first_time, last_time;
     uint64_t fingerprint;

@@ -11,11 +11,7 @@ const char *const function_names[3] = {"read", "write", "cas"};
 
 history *history_new(void) {
     history *self = memory_new(1, sizeof *self);
-    *self = (history){.nemesis = json_array(),
-                      .warnings = json_array(),
-                      .files = json_array(),
-                      .first_time = INT64_MAX,
-                      .last_time = INT64_MIN};
+    *self = (history){.warnings = json_array(), .first_time = INT64_MAX, .last_time = INT64_MIN};
     names_add(&self->nodes, "", 0);
     history_add_process(self, KAV_NONE);
     return self;
@@ -29,9 +25,18 @@ void history_free(history *self) {
         names_free(tables[i]);
     shelves_free(&self->store);
     table_free(&self->error_of);
-    json_decref(self->nemesis);
+    for (mark *m = self->marks; m < self->marks + self->mark_count; m++) {
+        free(m->f);
+        free(m->value);
+        free(m->node);
+    }
+    for (size_t i = 0; i < self->file_count; i++) {
+        free(self->files[i].path);
+        vitals_free(&self->files[i].pulses);
+    }
+    free(self->marks);
+    free(self->files);
     json_decref(self->warnings);
-    json_decref(self->files);
     free(self->chains);
     free(self->processes);
     free(self);
@@ -144,11 +149,13 @@ void history_span(const history *self, int64_t *first, int64_t *last) {
     *last = any ? self->last_time : 0;
 }
 
-const json_t *history_nemesis(const history *self) {
-    return self->nemesis;
+const mark *history_marks(const history *self, size_t *count) {
+    *count = self->mark_count;
+    return self->marks;
 }
 
-const json_t *history_files(const history *self) {
+const history_file *history_files(const history *self, size_t *count) {
+    *count = self->file_count;
     return self->files;
 }
 

@@ -5,6 +5,8 @@
 
 #include "harness/base/buffer.h"
 #include "harness/history/event.h"
+#include "harness/history/markers.h"
+#include "harness/history/vitals.h"
 
 #include <jansson.h>
 
@@ -56,10 +58,17 @@ bool history_is_timed(const history *self);
 /* Whether rows had plain numbers for times, and nobody said their unit. */
 bool history_unit_is_assumed(const history *self);
 void history_span(const history *self, int64_t *first, int64_t *last);
-/* Nemesis events, borrowed: [{"time": 2600, "f": "start", "value": "pause-n2", "file": 0}]. */
-const json_t *history_nemesis(const history *self);
-/* For each file, borrowed: {"path": ..., "format": ..., "events": 8, "end": 3100, "run": true}. */
-const json_t *history_files(const history *self);
+/* The nemesis events, in the order of the files. */
+const mark *history_marks(const history *self, size_t *count);
+
+typedef struct {
+    char *path;
+    int64_t end;        /* the time of its last event */
+    bool in_run_folder; /* it was named by its folder, which has a workload.json */
+    vitals pulses;      /* noted only if it is in a run folder, or from its MARK_RUN on */
+} history_file;
+
+const history_file *history_files(const history *self, size_t *count);
 /* An array of strings, borrowed. */
 const json_t *history_warnings(const history *self);
 void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -36,7 +36,7 @@ static void remove_old_witnesses(const char *folder) {
 
 static bool judge_loaded(session *self, history *from) {
     const judge_options *options = self->progress.options;
-    bool needs_times = options->max_gamma >= 0 || options->check.clock_error > 0;
+    bool needs_times = options->limits.max_gamma >= 0 || options->check.clock_error > 0;
     if (needs_times && history_unit_is_assumed(from))
         history_warn(from,
                      "times are taken as nanoseconds, and the verdict depends on it; --time-unit "
@@ -120,7 +120,7 @@ static json_t *build_charts(const trial *done) {
 
 bool judge_files(const char *const *paths, size_t count, const judge_options *options,
                  judgement *out, kav_error *error) {
-    session self = {{options, findings_new(options->folder), json_array(), options->budget},
+    session self = {{options, findings_new(options->folder), json_array(), options->limits.budget},
                     paths,
                     count,
                     error};

@@ -5,24 +5,6 @@
 
 #include <dlfcn.h>
 
-const option_spec gate_option_specs[] = {
-    {"k", OPTION_INTEGER, "N",
-     "the bound to hold: every read sees one of the N latest writes (default 1; 2 with lbt or fzf)",
-     1, KAV_MAX_TIME},
-    {"max-gamma", OPTION_DURATION, "DURATION", "also fail if staleness in time is greater"},
-    {"max-stale", OPTION_SHARE, "SHARE",
-     "also fail if a greater share of reads is stale, such as 0.1%"},
-    {"checker", OPTION_TEXT, "NAME",
-     "auto (default), zones, lbt, fzf, exact, weighted, search, or a path such as ./mine.so"},
-    {"budget", OPTION_DURATION, "DURATION",
-     "time for checking, after which kav gives bounds or says unknown (default 60s)"},
-    {0},
-};
-
-judge_options judge_defaults(void) {
-    return (judge_options){.budget = DEFAULT_BUDGET, .max_gamma = -1, .max_stale_share = -1};
-}
-
 /* It stays loaded: results point to its name. */
 static const kav_checker *load_plugin(const char *path, kav_error *error) {
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
@@ -51,11 +33,13 @@ static const kav_checker *find_checker(const char *name, kav_error *error) {
     return NULL;
 }
 
-bool judge_choose_checker(judge_options *self, const char *name, uint64_t k, kav_error *error) {
-    const kav_checker *checker = find_checker(name, error);
-    if (!checker || !kav_checker_accepts(checker, k, error))
+bool judge_options_from(judge_options *self, const bounds *limits, kav_error *error) {
+    const kav_checker *checker = find_checker(limits->checker, error);
+    if (!checker || !kav_checker_accepts(checker, (uint64_t)limits->k, error))
         return false;
+    *self = (judge_options){.limits = *limits};
     self->check.checker = checker;
-    self->check.k = k ? k : checker->only_k ? checker->only_k : 1;
+    self->check.k = limits->k ? (uint64_t)limits->k : checker->only_k ? checker->only_k : 1;
+    self->check.patient = limits->patient;
     return true;
 }

@@ -1,10 +1,10 @@
 #include "harness/judge/result.h"
 
 #include "checkers/support/numbers.h"
+#include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/limits.h"
-#include "harness/formats/document.h"
 #include "harness/judge/figures.h"
 
 findings findings_new(bool for_charts) {

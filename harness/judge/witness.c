@@ -8,7 +8,7 @@
 #include "harness/base/table.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
-#include "harness/formats/export.h"
+#include "harness/formats/write/export.h"
 #include "harness/history/scalar.h"
 
 #include <ctype.h>

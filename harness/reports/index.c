@@ -3,11 +3,11 @@
 
 #include "checkers/support/numbers.h"
 #include "harness/base/console.h"
+#include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
-#include "harness/formats/document.h"
 #include "harness/judge/result.h"
 
 #include <dirent.h>

@@ -61,13 +61,13 @@ static void add_plain(exposition *self, const json_t *result) {
 }
 
 static void add_latency(exposition *self, const json_t *latency) {
-    static const char *const fields[] = {"p50_ns", "p90_ns", "p99_ns", "max_ns"};
+    static const char *const names[] = {"p50_ns", "p90_ns", "p99_ns", "max_ns"};
     static const char *const percentiles[] = {"50", "90", "99", "100"};
     begin(self, "latency_seconds", "Latency of operations that ended ok.");
     for (size_t f = 0; f < 2; f++)
-        for (size_t i = 0; i < COUNT_OF(fields); i++)
-            if (has_value(get(latency, function_names[f]), fields[i]))
-                sample(self, get_real(get(latency, function_names[f]), fields[i]) / 1e9,
+        for (size_t i = 0; i < COUNT_OF(names); i++)
+            if (has_value(get(latency, function_names[f]), names[i]))
+                sample(self, get_real(get(latency, function_names[f]), names[i]) / 1e9,
                        LABELS("f", function_names[f], "percentile", percentiles[i]));
 }
 

@@ -5,12 +5,12 @@
 
 bool connection_open(connection *self, workload *plan, kav_error *error) {
     *self = (connection){.keys = keyspace_new(plan)};
-    long needed = 2L * plan->mix.clients + (long)plan->endpoint_count + 64,
+    long needed = 2L * plan->load.mix.clients + (long)plan->endpoint_count + 64,
          allowed = events_allow_many_sockets();
     if (allowed < needed)
         return error_set(
             error, "%u clients need %ld open files, and the limit is %ld; raise it with ulimit -n",
-            plan->mix.clients, needed, allowed);
+            plan->load.mix.clients, needed, allowed);
     if (!libcurl_load(&self->curl, error))
         return false;
     if (!plan->own_store)

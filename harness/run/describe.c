@@ -59,7 +59,7 @@ void run_describe_trust(const workload *plan, buffer *out) {
 }
 
 static void add_load(const workload *plan, buffer *out) {
-    const operation_mix *mix = &plan->mix;
+    const operation_mix *mix = &plan->load.mix;
     grid rows = {0};
     grid_cells(&rows, "workload", plan->name, NULL);
     grid_cells(&rows, "target", plan->target.name,
@@ -80,8 +80,8 @@ static void add_load(const workload *plan, buffer *out) {
               get_text(plan->document, "distribution"), plan->prefix);
     if (mix->operations)
         grid_cells(&rows, "ops", units_count((int64_t)mix->operations).text, NULL);
-    if (plan->duration)
-        grid_cells(&rows, "duration", units_duration(plan->duration).text, NULL);
+    if (plan->load.duration)
+        grid_cells(&rows, "duration", units_duration(plan->load.duration).text, NULL);
     grid_cells(&rows, "rate", NULL);
     grid_cell(&rows, mix->rate > 0 ? "%g a second" : "a closed loop", mix->rate);
     grid_cells(&rows, "seed", NULL);
@@ -120,10 +120,12 @@ static void add_schedule(const workload *plan, buffer *out) {
     grid rows = {0};
     buffer_add_text(out, plan->fault_count ? "\nFaults\n" : "");
     for (uint32_t i = 0; i < plan->fault_count; i++) {
-        episode_stream episodes = episode_stream_new(plan->faults[i].schedule, plan->mix.seed, i);
+        episode_stream episodes =
+            episode_stream_new(plan->faults[i].schedule, plan->load.mix.seed, i);
         episode when;
         int shown = 0;
-        while (episode_next(&episodes, &when) && (!plan->duration || when.start < plan->duration) &&
+        while (episode_next(&episodes, &when) &&
+               (!plan->load.duration || when.start < plan->load.duration) &&
                shown++ < MOST_EPISODES)
             grid_cells(&rows, plan->faults[i].name, "on",
                        fault_node(plan, &plan->faults[i], when.node), "from",
@@ -148,7 +150,7 @@ static void describe(const workload *plan, buffer *out) {
     add_requests(plan, "Write", &target->write, 1, out);
     add_requests(plan, "Read", &target->read, 1, out);
     add_requests(plan, "Clean-up", target->cleanup.requests,
-                 plan->cleanup ? target->cleanup.count : 0, out);
+                 plan->load.cleanup ? target->cleanup.count : 0, out);
     add_schedule(plan, out);
     buffer trust = {0};
     run_describe_trust(plan, &trust);

@@ -36,8 +36,8 @@ static void show_progress(recording *self, int64_t now, const char *phase) {
     double elapsed = (double)(now - self->started),
            total = (double)(counts[0] + counts[1] + counts[2]);
     const workload *plan = self->plan;
-    double done = MAX(plan->duration ? elapsed / (double)plan->duration : 0,
-                      plan->mix.operations ? total / (double)plan->mix.operations : 0);
+    double done = MAX(plan->load.duration ? elapsed / (double)plan->load.duration : 0,
+                      plan->load.mix.operations ? total / (double)plan->load.mix.operations : 0);
     fprintf(stderr, "%s%s%3.0f%%  %s ok, %s fail, %s info  %s/s%s%s", live ? "\r\033[K" : "",
             self->label, 100 * MIN(done, 1), units_count((int64_t)counts[KAV_OK]).text,
             units_count((int64_t)counts[KAV_FAILED]).text,
@@ -54,8 +54,8 @@ static bool target_is_gone(recording *self, int64_t now, uint64_t successes_befo
         self->troubles_at_last_success = counts[KAV_FAILED] + counts[KAV_INFO];
         self->last_success = now;
     }
-    int64_t patience = counts[KAV_OK] ? self->plan->give_up_after
-                                      : MIN(self->plan->give_up_after, FIRST_ANSWER_WITHIN);
+    int64_t patience = counts[KAV_OK] ? self->plan->load.give_up_after
+                                      : MIN(self->plan->load.give_up_after, FIRST_ANSWER_WITHIN);
     if (now - self->last_success <= patience)
         return false;
     char *why = string_format("nothing succeeded for %s", units_duration(patience).text);
@@ -99,9 +99,9 @@ static ending drive(recording *self, drive_phase phase) {
 
 static void note_shortfalls(const recording *self) {
     const uint64_t *counts = self->status.outcomes;
-    double seconds = (double)(kav_now() - self->started) / 1e9, wanted = self->plan->mix.rate;
+    double seconds = (double)(kav_now() - self->started) / 1e9, wanted = self->plan->load.mix.rate;
     double reached =
-        (double)(counts[0] + counts[1] + counts[2] + self->plan->mix.clients) / seconds;
+        (double)(counts[0] + counts[1] + counts[2] + self->plan->load.mix.clients) / seconds;
     if (!nemesis_is_active(self->faults) &&
         (double)(kav_now() - self->last_success) > 0.2e9 * seconds && counts[KAV_OK] > 0)
         recorder_mark(self->tape, MARK_NOTE,
@@ -140,21 +140,22 @@ static int64_t first_time(const workload *plan) {
     return wall.tv_sec * SECOND + wall.tv_nsec + plan->clock_offset;
 }
 
-static void mark_host(const recording *self, const char *mark) {
+static void mark_host(const recording *self, const char *f) {
     const workload *plan = self->plan;
-    char *host = string_format("%u/%u %s", plan->mix.host + 1, plan->hosts, plan->run_id);
+    char *host = string_format("%u/%u %s", plan->load.mix.host + 1, plan->hosts, plan->run_id);
     if (plan->hosts)
-        recorder_mark(self->tape, mark, host, NULL);
+        recorder_mark(self->tape, f, host, NULL);
     free(host);
 }
 
 bool record_history(const workload *plan, connection *target, journal *undo_log, const char *folder,
                     const char *label, kav_error *error) {
-    path_text path = path_join(folder, plan->compress ? "history.jsonl.zst" : "history.jsonl");
+    path_text path = path_join(folder, plan->load.compress ? "history.jsonl.zst" : "history.jsonl");
     recording self = {.plan = plan,
                       .label = label,
                       .error = error,
-                      .tape = recorder_open(path.text, plan->compress, first_time(plan), error)};
+                      .tape =
+                          recorder_open(path.text, plan->load.compress, first_time(plan), error)};
     if (!self.tape)
         return false;
     mark_host(&self, MARK_HOST);

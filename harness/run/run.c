@@ -72,8 +72,7 @@ static run_status record(workload *plan, connection *target, const char *folder,
     return status;
 }
 
-static void judge(const workload *plan, run_outcome *out, kav_error *error) {
-    judge_options options = plan->judge;
+static void judge(judge_options options, run_outcome *out, kav_error *error) {
     options.folder = out->folder.text;
     judgement judged;
     bool ok = judge_files(&options.folder, 1, &options, &judged, error) &&
@@ -86,6 +85,9 @@ static void judge(const workload *plan, run_outcome *out, kav_error *error) {
 static run_outcome perform(workload *plan, const char *folder, const char *label,
                            kav_error *error) {
     run_outcome out = {.status = RUN_FAILED};
+    judge_options options;
+    if (!judge_options_from(&options, &plan->bounds, error))
+        return (run_outcome){.status = RUN_REFUSED};
     if (folder && !folder_is_free(folder, error))
         return out;
     signals_catch();
@@ -101,11 +103,11 @@ static run_outcome perform(workload *plan, const char *folder, const char *label
         out.status = record(plan, &target, out.folder.text, label, error);
     signals_release();
     /* Other hosts may still be reading these keys. */
-    if (ready && plan->cleanup && !plan->hosts)
+    if (ready && plan->load.cleanup && !plan->hosts)
         errand_clean_up(plan, &target.curl, &target.keys);
     connection_close(&target);
     if (out.status == RUN_RECORDED && plan->hosts <= 1)
-        judge(plan, &out, error);
+        judge(options, &out, error);
     return out;
 }
 

@@ -1,9 +1,9 @@
 #include "harness/tune/sweep.h"
 
 #include "harness/base/console.h"
+#include "harness/base/document.h"
 #include "harness/base/memory.h"
 #include "harness/base/signals.h"
-#include "harness/formats/document.h"
 #include "harness/reports/phrases.h"
 #include "harness/run/folder.h"
 

@@ -5,8 +5,8 @@
 #include "harness/base/files.h"
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
+#include "harness/base/span.h"
 #include "harness/base/text.h"
-#include "harness/formats/reader.h"
 
 #define HOW_TO_KEEP_SECRET "so it must be {\"env\": \"NAME\"} or {\"file\": \"PATH\"}"
 

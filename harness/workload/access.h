@@ -2,7 +2,7 @@
 #ifndef WORKLOAD_ACCESS_H
 #define WORKLOAD_ACCESS_H
 
-#include "harness/workload/fields.h"
+#include "harness/base/fields.h"
 
 /* Text is borrowed from the workload's document or from `owned`, and is NULL if not given. */
 typedef struct {

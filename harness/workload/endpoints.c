@@ -1,8 +1,9 @@
 /* A workload's endpoints: where reads go, and where writes go. */
 #include "harness/workload/workload.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/memory.h"
-#include "harness/formats/reader.h"
+#include "harness/base/span.h"
 
 static char *tidy_url(const fields *top, const char *list, const char *given) {
     span text = span_trim((span){given, strlen(given)});

@@ -1,13 +1,14 @@
 /* From a command line to a workload document. */
 #include "harness/workload/workload.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/assets.h"
 #include "harness/base/console.h"
+#include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/memory.h"
+#include "harness/base/span.h"
 #include "harness/base/text.h"
-#include "harness/formats/document.h"
-#include "harness/formats/reader.h"
 
 #include <libgen.h>
 #include <unistd.h>
@@ -26,23 +27,6 @@ const option_spec target_option_specs[] = {
     {"client-key", OPTION_TEXT, "FILE", "with this private key"},
     {"bearer-env", OPTION_TEXT, "NAME", "send the bearer token in this environment variable"},
     {"dry-run", OPTION_FLAG, NULL, "print the plan, and send and run nothing"},
-    {0},
-};
-
-const option_spec load_shape_option_specs[] = {
-    {"clients", OPTION_INTEGER, "N", "concurrent clients (default 8)", 1, LIMIT_CLIENTS},
-    {"keys", OPTION_INTEGER, "N", "keys in use at once (default 4)", 1, LIMIT_KEYS},
-    {"reads", OPTION_SHARE, "SHARE", "the share of operations that are reads (default 50%)"},
-    {"ops", OPTION_INTEGER, "N", "stop after this many operations, across all clients", 1},
-    {"duration", OPTION_DURATION, "DURATION",
-     "stop after this long (default 3s, unless --ops is given)", 1},
-    {"rate", OPTION_NUMBER, "N",
-     "operations a second, across all clients (default: a closed loop)"},
-    {"seed", OPTION_INTEGER, "N",
-     "the same seed gives each client the same operations (default: random)"},
-    {"threads", OPTION_INTEGER, "N", "threads that drive the clients (default 1)", 1, 64},
-    {"compress", OPTION_FLAG, NULL, "write history.jsonl.zst"},
-    {"keep-keys", OPTION_FLAG, NULL, "skip the profile's clean-up requests"},
     {0},
 };
 
@@ -126,39 +110,14 @@ bool workload_read_set(const arguments *args, json_t *set, kav_error *error) {
     return true;
 }
 
-static void lay_over_load(json_t *document, const arguments *args) {
-    static const char *const plain[][2] = {{"clients", "clients"},
-                                           {"keys", "keys"},
-                                           {"reads", "reads"},
-                                           {"ops", "ops"},
-                                           {"rate", "rate"},
-                                           {"seed", "seed"},
-                                           {"threads", "threads"},
-                                           {"compress", "compress"},
-                                           {"k", "k"},
-                                           {"max-stale", "max_stale"}};
-    static const char *const texts[][2] = {{"checker", "checker"},
-                                           {"run-id", "run_id"},
-                                           {"host", "host"},
-                                           {"clock-offset", "clock_offset"}};
-    static const char *const durations[][2] = {{"duration", "duration"},
-                                               {"timeout", "timeout"},
-                                               {"max-gamma", "max_gamma"},
-                                               {"budget", "budget"}};
+static void lay_over_fields(json_t *document, const arguments *args) {
     /* Either flag says how long the run is, whichever way the file said it. */
     if (argument_given(args, "ops") || argument_given(args, "duration")) {
         json_object_del(document, "ops");
         json_object_del(document, "duration");
     }
-    for (size_t i = 0; i < COUNT_OF(plain); i++)
-        json_object_set(document, plain[i][1], get(args->options, plain[i][0]));
-    for (size_t i = 0; i < COUNT_OF(texts); i++)
-        if (argument_given(args, texts[i][0]))
-            put_text(document, texts[i][1], argument_text(args, texts[i][0], ""));
-    for (size_t i = 0; i < COUNT_OF(durations); i++)
-        if (argument_given(args, durations[i][0]))
-            put_text(document, durations[i][1],
-                     units_duration_exact(argument_integer(args, durations[i][0], 0)).text);
+    /* The flags left out here are merged with what the file says, or name a file. */
+    arguments_lay_over(args, document, "run_id host clock_offset " LOAD_FIELDS " " BOUNDS_FIELDS);
     if (argument_given(args, "run-id"))
         json_object_del(document, "started");
     if (argument_given(args, "keep-keys"))
@@ -213,7 +172,7 @@ json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
     bool ok = fields_ok(&top) || error_wrap(error, "%s", from->workload);
     name_after_file(document, name);
     make_absolute(get(document, "access"), base);
-    lay_over_load(document, args);
+    lay_over_fields(document, args);
     ok = ok && lay_over_target(document, args, error) &&
          inline_target(document, args, base, from, error);
     free(copy);

@@ -1,9 +1,10 @@
 #include "harness/workload/profile.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/memory.h"
+#include "harness/base/span.h"
 #include "harness/base/text.h"
-#include "harness/formats/reader.h"
-#include "harness/formats/words.h"
+#include "harness/base/words.h"
 #include "harness/workload/access.h"
 
 #define REQUEST_FIELDS "method url query flags headers body json replies"

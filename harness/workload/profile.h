@@ -3,7 +3,7 @@
 #ifndef WORKLOAD_PROFILE_H
 #define WORKLOAD_PROFILE_H
 
-#include "harness/workload/fields.h"
+#include "harness/base/fields.h"
 #include "harness/workload/template.h"
 
 #define PROFILE_FORMAT 1

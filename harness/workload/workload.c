@@ -6,66 +6,11 @@
 #include <sys/random.h>
 #include <time.h>
 
-#define DEFAULT_DURATION (3 * SECOND)
 #define SAFE_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
 
 static uint64_t fresh_random(void) {
     uint64_t bits = (uint64_t)kav_now();
     return getrandom(&bits, sizeof bits, 0) == sizeof bits ? bits : scramble(bits);
-}
-
-static void parse_weights(operation_mix *mix, const fields *top) {
-    double total = 0;
-    size_t count = json_array_size(field_list(top, "weights", MOST_WEIGHTS));
-    for (size_t i = 0; i < count; i++) {
-        fields one = fields_at(top, "weights", i, "share weight");
-        field_require(&one, "share");
-        field_require(&one, "weight");
-        total += mix->weights[i].share = field_share(&one, "share", 0);
-        mix->weights[i].weight = (uint32_t)field_integer(&one, "weight", 1, 1, KAV_MAX_WEIGHT);
-    }
-    if (total > 1 + 1e-9)
-        field_reject(top, "weights", "the shares add up to more than 1");
-}
-
-static void parse_mix(operation_mix *mix, const fields *top) {
-    mix->seed =
-        (uint64_t)field_integer(top, "seed", (int64_t)(fresh_random() % 1000000000), 0, INT64_MAX);
-    mix->writers = (uint32_t)field_integer(top, "writers", 0, 0, LIMIT_CLIENTS);
-    mix->readers = (uint32_t)field_integer(top, "readers", 0, 0, LIMIT_CLIENTS);
-    uint32_t dedicated = mix->writers + mix->readers;
-    mix->clients = (uint32_t)field_integer(
-        top, "clients", mix->writers && mix->readers ? dedicated : dedicated + 8, 1, LIMIT_CLIENTS);
-    if (dedicated > mix->clients)
-        field_reject(top, "clients", "there must be at least as many as the %u readers and writers",
-                     dedicated);
-    mix->reads = field_share(top, "reads", 0.5);
-    mix->keys = (uint32_t)field_integer(top, "keys", 4, 1, LIMIT_KEYS);
-    mix->distribution =
-        (key_distribution)field_choice(top, "distribution", "uniform", "uniform zipf hot");
-    mix->zipf_exponent = field_number(top, "zipf_exponent", 0.99, 100);
-    mix->hot_share = field_share(top, "hot_share", 0.9);
-    mix->operations = (uint64_t)field_integer(top, "ops", 0, 0, 1000000000000);
-    mix->rate = field_number(top, "rate", 0, 1e9);
-    parse_weights(mix, top);
-}
-
-static void parse_load(workload *self, const fields *top) {
-    parse_mix(&self->mix, top);
-    self->duration =
-        field_duration(top, "duration", self->mix.operations ? 0 : DEFAULT_DURATION, 0);
-    if (self->duration == 0 && self->mix.operations == 0)
-        field_reject(top, "duration", "a run needs a duration or a number of operations");
-    self->ops_per_key = (uint64_t)field_integer(top, "ops_per_key", 0, 0, KAV_MAX_OPERATIONS);
-    self->value_size = (size_t)field_size(top, "value_size", 0, LIMIT_VALUE_BYTES);
-    self->max_reply = (size_t)field_size(
-        top, "max_reply", (1 << 20) + 2 * (int64_t)self->value_size, LIMIT_REPLY_BYTES);
-    self->timeout = field_duration(top, "timeout", 2 * SECOND, MILLISECOND);
-    self->give_up_after = field_duration(top, "give_up_after", 30 * SECOND, MILLISECOND);
-    self->threads = (unsigned)field_integer(top, "threads", 1, 1, 64);
-    self->threads = MIN(self->threads, self->mix.clients);
-    self->compress = field_bool(top, "compress", false);
-    self->cleanup = field_bool(top, "cleanup", true);
 }
 
 static const char *parse_safe_name(const fields *top, const char *name, const char *otherwise) {
@@ -100,7 +45,7 @@ static void parse_identity(workload *self, const fields *top) {
     kav_error cause;
     const char *host = field_text(top, "host", NULL),
                *offset = field_text(top, "clock_offset", NULL);
-    if (host && !units_parse_part(host, LIMIT_HOSTS, &self->mix.host, &self->hosts, &cause))
+    if (host && !units_parse_part(host, LIMIT_HOSTS, &self->load.mix.host, &self->hosts, &cause))
         field_reject(top, "host", "%s", cause.text);
     if (host && !self->own_run_id)
         field_reject(top, "host", "the hosts must share a run id; give each the same --run-id");
@@ -109,25 +54,6 @@ static void parse_identity(workload *self, const fields *top) {
     if (self->clock_offset > KAV_MAX_CLOCK_ERROR)
         field_reject(top, "clock_offset", "it must be at most 24h");
     self->clock_offset *= offset && *offset == '-' ? -1 : 1;
-}
-
-static void parse_gates(judge_options *judge, const fields *top, workload_use use) {
-    *judge = judge_defaults();
-    judge->budget = field_duration(top, "budget", judge->budget, 0);
-    judge->check.patient = judge->budget != DEFAULT_BUDGET;
-    if (field_given(top, "max_gamma"))
-        judge->max_gamma = field_duration(top, "max_gamma", 0, 0);
-    if (field_given(top, "max_stale"))
-        judge->max_stale_share = field_share(top, "max_stale", 0);
-    uint64_t k = field_given(top, "k") ? (uint64_t)field_integer(top, "k", 1, 1, KAV_MAX_TIME) : 0;
-    const char *checker = field_text(top, "checker", "auto");
-    kav_error cause;
-    if (!fields_ok(top) || (use == WORKLOAD_INSPECT && strchr(checker, '/')))
-        return;
-    if (judge_choose_checker(judge, checker, k, &cause))
-        put_count(top->object, "k", judge->check.k);
-    else
-        field_reject(top, "checker", "%s", cause.text);
 }
 
 static void parse_set(workload *self, const fields *top) {
@@ -144,7 +70,7 @@ static bool parse_target(workload *self, kav_error *error) {
     return profile_settle_parameters(target, self->set, self->settings, error) &&
            profile_parse(&self->target, target, self->set, error) &&
            (!self->target.embedded ||
-            store_options_parse(&self->store, self->set, self->mix.seed, error));
+            store_options_parse(&self->store, self->set, self->load.mix.seed, error));
 }
 
 static bool parse_all(workload *self, const origin *from, workload_use use, kav_error *error) {
@@ -155,9 +81,9 @@ static bool parse_all(workload *self, const origin *from, workload_use use, kav_
     if (!json_is_object(get(top.object, "target")))
         field_reject(&top, "target", "expected a profile");
     parse_set(self, &top);
-    parse_load(self, &top);
+    self->load = load_shape_parse(&top, (int64_t)(fresh_random() % 1000000000));
     parse_identity(self, &top);
-    parse_gates(&self->judge, &top, use);
+    self->bounds = bounds_parse(&top);
     credentials_parse(&self->access, &top, use == WORKLOAD_READY);
     workload_parse_settings(self, &top);
     if (fields_ok(&top) && !parse_target(self, error))

@@ -3,21 +3,20 @@
 #define WORKLOAD_WORKLOAD_H
 
 #include "generators/episodes.h"
-#include "generators/operations.h"
 #include "harness/base/arguments.h"
 #include "harness/base/limits.h"
-#include "harness/judge/judge.h"
+#include "harness/base/units.h"
 #include "harness/store/store.h"
 #include "harness/workload/access.h"
+#include "harness/workload/bounds.h"
+#include "harness/workload/load.h"
 #include "harness/workload/profile.h"
 
 #define WORKLOAD_FORMAT 1
 #define WORKLOAD_FIELDS                                                                            \
-    "format name description target endpoints read_endpoints write_endpoints set access clients "  \
-    "readers writers reads keys distribution zipf_exponent hot_share ops_per_key value_size "      \
-    "weights ops duration rate timeout give_up_after seed threads compress max_reply k checker "   \
-    "max_gamma max_stale budget faults quiet final_reads settings prefix cleanup run_id host "     \
-    "clock_offset started"
+    "format name description target endpoints read_endpoints write_endpoints set access faults "   \
+    "quiet final_reads settings prefix run_id host clock_offset started " LOAD_FIELDS              \
+    " " BOUNDS_FIELDS
 
 typedef struct {
     char *name, *url;
@@ -46,12 +45,9 @@ typedef struct {
     bool own_store; /* the run starts the embedded store, and gives the endpoints their URLs */
     store_options store;
 
-    operation_mix mix;
-    uint64_t ops_per_key;
-    size_t value_size, max_reply;
-    int64_t duration, timeout, give_up_after, quiet, clock_offset;
-    unsigned threads;
-    bool compress, final_reads, cleanup;
+    load_shape load;
+    int64_t quiet, clock_offset;
+    bool final_reads;
     uint32_t hosts; /* 0 unless several drive the same keys */
     const char *run_id;
     bool own_run_id;           /* the user chose it, so the keys may not be fresh */
@@ -61,7 +57,7 @@ typedef struct {
     size_t fault_count;
     json_t
         *settings; /* on the server, by name: {"apply": [...], "restore": [...], "timeout": ...} */
-    judge_options judge;
+    bounds bounds;
 } workload;
 
 /* Where a document came from, for messages. */
@@ -69,8 +65,8 @@ typedef struct {
     char workload[512], profile[512];
 } origin;
 
-/* The flags that say what to run against, and those that say what to run. */
-extern const option_spec target_option_specs[], load_shape_option_specs[];
+/* The flags that say what to run against. */
+extern const option_spec target_option_specs[];
 
 /* The workload file or its name, if the command has an operand, with the flags laid over it and
  * the profile put inside it. */

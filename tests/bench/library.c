@@ -27,7 +27,7 @@ static double time_check(const kav_op *ops, size_t count, const char *checker, b
     return seconds[0];
 }
 
-void bench_checkers(void) {
+SECTION(checkers, true) {
 
     /* Fresh pages at both sizes. Otherwise malloc would reuse warm memory at the small one only. */
     mallopt(M_MMAP_THRESHOLD, 128 << 10);
@@ -59,7 +59,7 @@ void bench_checkers(void) {
     }
 }
 
-void bench_families(void) {
+SECTION(families, true) {
     synthetic_spec spec = {1, 200000, 1, 16, 0.5, .k = 10, .stale = 0.5};
     kav_op *ops = synthetic_ops(&spec);
     uint64_t min_k;

@@ -1,4 +1,3 @@
-#include "checkers/support/numbers.h"
 #include "tests/bench/timing.h"
 
 #include <jansson.h>
@@ -7,13 +6,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const struct {
-    const char *name;
-    void (*run)(void);
-} sections[] = {{"checkers", bench_checkers}, {"families", bench_families},
-                {"exact", bench_exact},       {"peers", bench_peers},
-                {"search", bench_search},     {"growth", bench_growth},
-                {"driver", bench_driver},     {"memory", bench_memory}};
+static section sections[64];
+static size_t section_count;
+
+void section_add(section added) {
+    sections[section_count++] = added;
+}
 
 /* The yardstick: Jansson parses each line, and does nothing with it. */
 static int parse_with_jansson(const char *path) {
@@ -31,8 +29,8 @@ int main(int argc, char **argv) {
         return parse_with_jansson(argv[2]);
     setvbuf(stdout, NULL, _IOLBF, 0);
     int status = 0;
-    for (size_t i = 0; i < COUNT_OF(sections) && status == 0; i++) {
-        bool wanted = argc == 1 && sections[i].run != bench_memory;
+    for (size_t i = 0; i < section_count && status == 0; i++) {
+        bool wanted = argc == 1 && sections[i].by_default;
         for (int a = 1; a < argc; a++)
             wanted |= strcmp(argv[a], sections[i].name) == 0;
         /* A child's peak memory starts from its parent's, so each section has a fresh process. */

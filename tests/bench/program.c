@@ -21,7 +21,7 @@ static cost time_kav(const char *const *argv) {
     return spent;
 }
 
-void bench_exact(void) {
+SECTION(exact, true) {
     generate(HISTORY, "--ops 1000000 --clients 64 -k 90 --unknown 1%");
     cost verdict = time_kav(ARGV(KAV, "check", HISTORY, "--verdict-only")),
          full = time_kav(ARGV(KAV, "check", HISTORY, "--json"));
@@ -54,7 +54,7 @@ static void print_rival(const char *name, cost rival, cost kav) {
                                     : "");
 }
 
-void bench_peers(void) {
+SECTION(peers, true) {
     const char *const histories[][2] = {
         {"1,000,000 operations, 1,000 keys, 5 clients each",
          "--ops 1000000 --keys 1000 --clients 5000"},
@@ -82,7 +82,7 @@ static const char add_history[] =
     "$0 convert \"$1\" --to jsonl >" HISTORY " && sed -E 's/\"(index|time)\":[0-9]+,//g;"
     " s/\"process\":([0-9]+)/\"process\":'$2'0000\\1,\"key\":\"'$2'\"/' " HISTORY " >>all";
 
-void bench_search(void) {
+SECTION(search, true) {
     const char *corpus = getenv("CORPUS");
     FILE *list = corpus ? fopen(path_join(corpus, "expected.tsv").text, "r") : NULL;
     if (!list) {
@@ -119,7 +119,7 @@ void bench_search(void) {
     unlink(HISTORY);
 }
 
-void bench_growth(void) {
+SECTION(growth, true) {
     const char *const shapes[][2] = {{"1,000 keys", "--keys 1000 --clients 5000"},
                                      {"one key", "--clients 8"},
                                      {"one stale key", "--clients 16 -k 10"}};
@@ -139,7 +139,7 @@ void bench_growth(void) {
     unlink(HISTORY);
 }
 
-void bench_memory(void) {
+SECTION(memory, false) {
     generate(PACKED, "--ops 50000000 --keys 1000 --clients 5000 -k 3 | zstd -1");
     cost spent =
         time_once(ARGV(KAV, "check", PACKED, "--max-memory", "1G", "--out", "checked"), 900);
@@ -149,51 +149,4 @@ void bench_memory(void) {
            "%.0f s, %.0f MB; report.html has %.1f MB\n",
            spent.code, spent.seconds, spent.megabytes, (double)page.st_size / 1e6);
     unlink(PACKED);
-}
-
-static pid_t start_store(const char *setting, char *url, int size) {
-    int ends[2];
-    pid_t store = pipe(ends) == 0 ? fork() : -1;
-    if (store == 0) {
-        dup2(ends[1], 1);
-        close(2);
-        alarm(120);
-        execl(KAV, KAV, "store", "--listen", "127.0.0.1:0", "--set", setting, NULL);
-        _exit(127);
-    }
-    ssize_t length = store > 0 && close(ends[1]) == 0 ? read(ends[0], url, size - 1) : 0;
-    if (length <= 0)
-        exit(1);
-    url[length - 1] = '\0';
-    close(ends[0]);
-    return store;
-}
-
-/* wrk only reads, so kav mostly does too, and both read keys that exist. */
-void bench_driver(void) {
-    puts("Requests a second, one thread and 32 connections (the goal is at least 0.8x wrk)");
-    const char *const stores[][2] = {{"no delay", "delay=0"}, {"100us delay", "delay=100us"}};
-    for (int s = 0; s < 2; s++) {
-        char url[64];
-        pid_t store = start_store(stores[s][1], url, sizeof url);
-        time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--run-id", "wrk",
-                       "--ops", "200", "--out", "run"),
-                  30);
-        double wrk[5], kav[5], ratio[5];
-        for (int i = 0; i < 5; i++) {
-            time_once(ARGV("rm", "-r", "run"), 30);
-            time_once(ARGV("wrk", "-t1", "-c32", "-d2s", path_join(url, "kav-wrk-k0").text), 30);
-            wrk[i] = figure_after("Requests/sec:");
-            time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
-                           "--reads", "99%", "--duration", "2s", "--json", "--out", "run"),
-                      60);
-            kav[i] = figure_after("\"throughput\":");
-            ratio[i] = kav[i] / wrk[i];
-        }
-        time_once(ARGV("rm", "-r", "run"), 30);
-        kill(store, SIGTERM);
-        waitpid(store, NULL, 0);
-        printf("  kav store, %-12s wrk %.0f, kav %.0f while recording, %.2fx\n", stores[s][0],
-               median_of(wrk, 5), median_of(kav, 5), median_of(ratio, 5));
-    }
 }

@@ -22,13 +22,20 @@ double median_of(double *values, int count);
 /* The number after the label in the file "output". */
 double figure_after(const char *label);
 
-void bench_checkers(void);
-void bench_families(void);
-void bench_exact(void);
-void bench_peers(void);
-void bench_search(void);
-void bench_growth(void);
-void bench_driver(void);
-void bench_memory(void);
+typedef struct {
+    const char *name;
+    void (*run)(void);
+    bool by_default; /* otherwise it runs only when ONLY names it */
+} section;
+
+void section_add(section added);
+
+/* Goes before a section's body. */
+#define SECTION(name, by_default)                                                                  \
+    static void bench_##name(void);                                                                \
+    __attribute__((constructor)) static void add_##name(void) {                                    \
+        section_add((section){#name, bench_##name, by_default});                                   \
+    }                                                                                              \
+    static void bench_##name(void)
 
 #endif

@@ -1,7 +1,7 @@
 # libFuzzer on each parser written here. FUZZ_SECONDS each; ONLY='edn csv' picks some.
 # What a target learns, and any input that crashes it, is kept in build/fuzz/NAME.
 
-FUZZ_TARGETS := jsonl json edn text csv watca any workload reply
+FUZZ_TARGETS  = $(shell sed -n 's/^FUZZ(\(.*\)) {$$/\1/p' tests/fuzz/*.c)
 FUZZ_SECONDS ?= 300
 FUZZ_FLAGS   := -O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
 

@@ -1,4 +1,4 @@
-#include "harness/formats/export.h"
+#include "harness/formats/write/export.h"
 
 #include "checkers/support/sort.h"
 #include "harness/base/memory.h"
@@ -83,19 +83,15 @@ static void cast_assign(cast *self, const kav_op *op, size_t position, event *e)
     e->process = *borrowed < 0 ? e->process : scalar_integer(*borrowed);
 }
 
-static scalar text_field(const json_t *entry, const char *name) {
-    return scalar_text(json_string_value(json_object_get(entry, name)));
-}
-
 static void export_events(exporter *self, const history *from, const keyed_op *ops, size_t count) {
-    const json_t *nemesis = from && !self->excerpt ? history_nemesis(from) : NULL;
+    size_t mark_count = 0;
+    const mark *marks = from && !self->excerpt ? history_marks(from, &mark_count) : NULL;
     /* Items 2i and 2i + 1 are operation i's events. The sort is stable, so at one instant a
      * process completes one operation before it invokes the next. */
-    size_t most = 2 * count + json_array_size(nemesis), length = 0;
+    size_t most = 2 * count + mark_count, length = 0;
     timed *order = memory_new(most + most / 2, sizeof *order);
     for (size_t i = 0; i < most; i++) {
-        const json_t *entry = json_array_get(nemesis, i - 2 * count);
-        int64_t time = i >= 2 * count ? json_integer_value(json_object_get(entry, "time"))
+        int64_t time = i >= 2 * count ? marks[i - 2 * count].time
                        : i % 2        ? ops[i / 2].op.finish
                                       : ops[i / 2].op.start;
         if (time != KAV_NEVER)
@@ -108,10 +104,10 @@ static void export_events(exporter *self, const history *from, const keyed_op *o
         size_t i = order[at].item;
         event e = {.time = moment_at(order[at].time), .index = -1, .type = EVENT_NEMESIS};
         if (i >= 2 * count) {
-            const json_t *entry = json_array_get(nemesis, i - 2 * count);
-            e.expected = text_field(entry, "f");
-            e.value = text_field(entry, "value");
-            e.node = text_field(entry, "node");
+            const mark *m = &marks[i - 2 * count];
+            e.expected = scalar_text(m->f);
+            e.value = scalar_text(m->value);
+            e.node = scalar_text(*m->node ? m->node : NULL);
         } else {
             e = event_of(from, &ops[i / 2], i % 2);
             cast_assign(&players, &ops[i / 2].op, i / 2, &e);

@@ -1,6 +1,6 @@
 /* Comparing short words without regard to letter case or stray spaces. */
-#ifndef FORMATS_WORDS_H
-#define FORMATS_WORDS_H
+#ifndef BASE_WORDS_H
+#define BASE_WORDS_H
 
 #include <ctype.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "harness/formats/writer.h"
+#include "harness/formats/write/writer.h"
 
 #include "harness/formats/cells.h"
 #include "harness/history/scalar.h"

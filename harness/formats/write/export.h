@@ -2,7 +2,7 @@
 #ifndef FORMATS_EXPORT_H
 #define FORMATS_EXPORT_H
 
-#include "harness/formats/writer.h"
+#include "harness/formats/write/writer.h"
 #include "harness/history/history.h"
 
 #include <stdio.h>

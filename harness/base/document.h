@@ -1,6 +1,6 @@
 /* A JSON file that a person may have written or saved, such as a workload or a profile. */
-#ifndef FORMATS_DOCUMENT_H
-#define FORMATS_DOCUMENT_H
+#ifndef BASE_DOCUMENT_H
+#define BASE_DOCUMENT_H
 
 #include "checkers/support/error.h"
 

@@ -1,6 +1,6 @@
 /* The bytes of a file as UTF-8 with line feeds, whatever its compression, encoding or line ends. */
-#ifndef FORMATS_SOURCE_H
-#define FORMATS_SOURCE_H
+#ifndef BASE_SOURCE_H
+#define BASE_SOURCE_H
 
 #include "checkers/support/error.h"
 #include "harness/base/buffer.h"

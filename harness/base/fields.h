@@ -1,8 +1,8 @@
 /* Reading the fields of a JSON object that a person wrote. The first mistake is kept, with the
  * field's full name, and later calls do no harm. A field that is absent gets its default written
  * back, so the object ends up stating everything that was used. */
-#ifndef WORKLOAD_FIELDS_H
-#define WORKLOAD_FIELDS_H
+#ifndef BASE_FIELDS_H
+#define BASE_FIELDS_H
 
 #include "checkers/support/error.h"
 #include "harness/base/json.h"
@@ -11,6 +11,7 @@ typedef struct {
     json_t *object;   /* NULL after a mistake, or if it was absent */
     char place[160];  /* "faults[0]." */
     kav_error *error; /* empty until the first mistake */
+    bool from_flags;  /* messages name a flag, not a field */
 } fields;
 
 /* `known` has single spaces between the names that the object may have, or is NULL for any.

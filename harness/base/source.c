@@ -1,4 +1,4 @@
-#include "harness/formats/source.h"
+#include "harness/base/source.h"
 
 #include "checkers/support/numbers.h"
 #include "harness/base/memory.h"

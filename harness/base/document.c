@@ -1,7 +1,7 @@
-#include "harness/formats/document.h"
+#include "harness/base/document.h"
 
+#include "harness/base/source.h"
 #include "harness/base/units.h"
-#include "harness/formats/source.h"
 
 json_t *document_parse(const char *name, const char *text, size_t length, kav_error *error) {
     json_error_t problem;

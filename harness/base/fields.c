@@ -1,9 +1,9 @@
-#include "harness/workload/fields.h"
+#include "harness/base/fields.h"
 
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
-#include "harness/formats/words.h"
+#include "harness/base/words.h"
 
 #include <stdarg.h>
 
@@ -17,7 +17,13 @@ void field_reject(const fields *self, const char *name, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    kav_error_format(self->error, "field \"%s%.80s\": %s", self->place, name, cause);
+    if (!self->from_flags) {
+        kav_error_format(self->error, "field \"%s%.80s\": %s", self->place, name, cause);
+        return;
+    }
+    kav_error_format(self->error, "--%s: %s", name, cause);
+    for (char *c = self->error->text; *c != ':'; c++)
+        *c = (char)(*c == '_' ? '-' : *c);
 }
 
 static void reject_unlisted(const fields *self, const char *name, const char *what,

@@ -1,0 +1,74 @@
+/* Histories, in each format. */
+#include "harness/base/files.h"
+#include "harness/reports/reports.h"
+#include "tests/fuzz/target.h"
+#include "tests/support/differential.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Reads, judges and reports. Bad input may be refused, but never with an internal error. */
+static void fuzz_history(const char *format, const char *data, size_t size) {
+    int file = memfd_create("history", 0);
+    char path[40];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    kav_error error = {{0}};
+    bounds limits = {.checker = size % 5 ? "auto" : "weighted",
+                     .k = 1 + size % 3,
+                     .budget = 100 * MILLISECOND,
+                     .max_gamma = -1,
+                     .max_age = -1,
+                     .max_stale = -1,
+                     .min_availability = -1};
+    judge_options options;
+    judgement judged;
+    if (!descriptor_write(file, data, size) || !judge_options_from(&options, &limits, &error))
+        abort();
+    options.load = (load_options){.format = format, .threads = 1};
+    if (judge_files(&(const char *){path}, 1, &options, &judged, &error)) {
+        buffer text = {0};
+        terminal_report(&text, judged.result, NULL, false);
+        junit_report(&text, judged.result);
+        metrics_report(&text, judged.result);
+        if (memchr(text.data, '\033', text.length))
+            abort();
+        buffer_free(&text);
+        judgement_free(&judged);
+    } else if (!error.text[0] ||
+               (strstr(error.text, "internal error") && !memmem(data, size, "internal", 8))) {
+        fprintf(stderr, "%s\n", error.text);
+        abort();
+    }
+    close(file);
+}
+
+FUZZ(any) {
+    fuzz_history(NULL, data, size);
+}
+
+FUZZ(jsonl) {
+    if (compare_scanners(data, size) == SCANNERS_DIFFER)
+        abort();
+    fuzz_history("jsonl", data, size);
+}
+
+FUZZ(json) {
+    fuzz_history("json", data, size);
+}
+
+FUZZ(edn) {
+    fuzz_history("edn", data, size);
+}
+
+FUZZ(text) {
+    fuzz_history("text", data, size);
+}
+
+FUZZ(csv) {
+    fuzz_history("csv", data, size);
+}
+
+FUZZ(watca) {
+    fuzz_history("watca", data, size);
+}
