@@ -81,17 +81,17 @@ static bool refuse_function(scalar name, const char *folded, kav_error *error) {
         if (word_is_among(folded, others[i].functions))
             return error_set(error,
                              "\"%.*s\" makes this a history of %s; kav checks registers, "
-                             "with read, write and cas",
+                             "with read, write, cas and delete",
                              SHOWN(name), others[i].model);
     return error_set(error,
-                     "unknown operation \"%.*s\"; kav checks registers, with read, write "
-                     "and cas",
+                     "unknown operation \"%.*s\"; kav checks registers, with read, write, cas "
+                     "and delete",
                      SHOWN(name));
 }
 
 static bool read_function(scalar name, event *out, kav_error *error) {
     static const char *const spellings[] = {"read get r", "write put w set",
-                                            "cas compareandset compareandswap"};
+                                            "cas compareandset compareandswap", "delete del"};
     word folded = word_fold(name.text, name.length, true);
     for (out->f = 0; out->f < COUNT_OF(spellings); out->f++)
         if (word_is_among(folded.text, spellings[out->f]))
@@ -145,6 +145,7 @@ static bool split_key(const datum **value, independence independent, pool *memor
     bool paired = is_pair(*value) && (out->f != KAV_CAS || is_pair((*value)->first->next));
     bool matters =
         out->type == EVENT_OK || out->is_row || (out->type == EVENT_INVOKE && out->f != KAV_READ);
+    matters &= out->f != EVENT_DELETE;
     if (independent == INDEPENDENT_NO || !(paired || (matters && is_there(*value))))
         return true;
     if (independent == INDEPENDENT_AUTO)
@@ -173,7 +174,7 @@ static bool read_operands(const record *self, independence independent, pool *me
         out->key_hash = names_hash(out->key.text, out->key.length);
 
     bool opens = out->is_row || out->type == EVENT_INVOKE;
-    if (out->type != EVENT_OK && !(opens && out->f != KAV_READ))
+    if (out->f == EVENT_DELETE || (out->type != EVENT_OK && !(opens && out->f != KAV_READ)))
         return true; /* such a value is a placeholder, or an error like :timed-out */
     if (out->f != KAV_CAS)
         return read_value(value, independent, memory, &out->value, error);
@@ -260,7 +261,7 @@ bool record_to_event(const record *self, independence independent, pool *memory,
         !read_function(datum_name(memory, fields[FIELD_F]), out, error) ||
         !read_type(self, memory, out, error) ||
         !read_count(fields[FIELD_INDEX], "index", 0, LIMIT_INDEX, &out->index, error) ||
-        (out->f == KAV_WRITE &&
+        ((out->f == KAV_WRITE || out->f == EVENT_DELETE) &&
          !read_count(fields[FIELD_WEIGHT], "weight", 1, KAV_MAX_WEIGHT, &weight, error)))
         return false;
     out->weight = (uint32_t)weight;

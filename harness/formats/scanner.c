@@ -139,8 +139,8 @@ INLINE const char *scan_function(const char *at, event *out) {
     out->f = (uint8_t)(read * KAV_READ + write * KAV_WRITE);
     if (__builtin_expect(read + write, 1))
         return at + 6 + write;
-    out->f = KAV_CAS;
-    return TAKE(at, "\"cas\"") ? at : NULL;
+    out->f = TAKE(at, "\"cas\"") ? KAV_CAS : TAKE(at, "\"delete\"") ? EVENT_DELETE : UNSET;
+    return out->f == UNSET ? NULL : at;
 }
 
 /* Takes as many fields as come in the order in which kav writes them, and at least one. Returns
@@ -177,8 +177,10 @@ INLINE bool interpret(event *out, int64_t weight) {
         out->index > LIMIT_INDEX || weight == 0 || weight > KAV_MAX_WEIGHT ||
         (out->f == KAV_CAS) != (out->expected.kind != SCALAR_ABSENT))
         return false;
-    out->weight = weight > 0 && out->f == KAV_WRITE ? (uint32_t)weight : 0;
+    out->weight =
+        weight > 0 && (out->f == KAV_WRITE || out->f == EVENT_DELETE) ? (uint32_t)weight : 0;
     bool matters = (out->type == EVENT_OK) | ((out->type == EVENT_INVOKE) & (out->f != KAV_READ));
+    matters &= out->f != EVENT_DELETE;
     if (out->key.kind != SCALAR_ABSENT)
         out->key_hash = names_hash(out->key.text, out->key.length);
     else if (matters && (out->f == KAV_CAS || out->value.kind > SCALAR_NULL))

@@ -160,14 +160,19 @@ static bool set_node(assembler *self, const event *e, kav_op *op, kav_error *err
 INLINE bool begin(assembler *self, const event *e, pending_op *p, kav_error *error) {
     int64_t index = self->first_index + (e->index >= 0 ? e->index : (int64_t)self->events);
     self->next_index = MAX(self->next_index, index + 1);
-    p->op = (kav_op){.finish = KAV_NEVER, .index = index, .f = e->f, .outcome = KAV_INFO};
+    p->op = (kav_op){.finish = KAV_NEVER,
+                     .index = index,
+                     .f = e->f == EVENT_DELETE ? KAV_WRITE : e->f,
+                     .outcome = KAV_INFO};
+    p->f = e->f;
     if (!read_time(self, e, e->time, &p->op.start, error))
         return false;
     p->line = e->line;
     p->key_hash = e->key_hash;
     p->key = e->key.kind != SCALAR_ABSENT ? find_key(self, e) : KEY_UNSAID;
     if (p->key != KEY_SKIPPED) {
-        p->op.value = e->f == KAV_READ ? KAV_NONE : history_value_of(self->out, e->value);
+        bool has_value = e->f == KAV_WRITE || e->f == KAV_CAS;
+        p->op.value = has_value ? history_value_of(self->out, e->value) : KAV_NONE;
         p->op.expected = e->f == KAV_CAS ? history_value_of(self->out, e->expected) : e->weight;
     }
     return e->node.kind == SCALAR_ABSENT || set_node(self, e, &p->op, error);
@@ -198,6 +203,8 @@ static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *
 
 /* A write's value is on its invocation, though some logs have it only on the completion. */
 INLINE bool take_value(history *out, const event *e, kav_op *op) {
+    if (e->f == EVENT_DELETE)
+        return true;
     kav_value value = history_value_of(out, e->value), invoked = op->value;
     if (e->f == KAV_CAS)
         return value == KAV_NONE ||
@@ -213,9 +220,9 @@ static void note_error(history *out, const event *e, const kav_op *op) {
 
 INLINE bool complete(assembler *self, const event *e, moment finish, pending_op *p,
                      kav_error *error) {
-    if (e->f != p->op.f)
+    if (e->f != p->f)
         return error_set(error, "this completes a %s, but line %" PRIu64 " invoked a %s",
-                         function_names[e->f], p->line, function_names[p->op.f]);
+                         function_names[e->f], p->line, function_names[p->f]);
     int64_t time = KAV_NEVER;
     uint64_t line = p->line;
     if ((!e->is_row || finish.kind != TIME_ABSENT) && !read_time(self, e, finish, &time, error))
@@ -237,7 +244,7 @@ INLINE bool complete(assembler *self, const event *e, moment finish, pending_op 
         return true;
     op->finish = time;
     op->outcome = e->type;
-    if (e->weight && e->f == KAV_WRITE && !op->weight)
+    if (e->weight && op->f == KAV_WRITE && !op->weight)
         op->weight = e->weight;
     if (e->type != EVENT_OK && e->error.kind != SCALAR_ABSENT)
         note_error(self->out, e, op);

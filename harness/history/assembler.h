@@ -10,6 +10,7 @@ typedef struct {
     uint64_t key_hash;
     uint64_t line; /* 0 when the process has nothing pending */
     uint32_t key;  /* or one of the special keys in assembler.c */
+    uint8_t f;     /* as its events have it */
 } pending_op;
 
 typedef struct {

@@ -39,6 +39,9 @@ typedef struct {
 /* The first three equal kav_outcome. */
 typedef enum { EVENT_OK, EVENT_FAIL, EVENT_INFO, EVENT_INVOKE, EVENT_NEMESIS } event_type;
 
+/* An event's `f` is a kav_function or this. In a kav_op, a delete is a KAV_WRITE of KAV_NONE. */
+enum { EVENT_DELETE = 3 };
+
 /* What the record shows about Jepsen's independent keys, which put [key value] in the value. */
 typedef enum {
     KEYS_EITHER,
@@ -60,7 +63,12 @@ typedef struct {
 } event;
 
 extern const char *const event_type_names[4];
-extern const char *const function_names[3];
+extern const char *const function_names[4];
+
+/* The `f` of the operation's events. */
+static inline uint8_t event_function_of(const kav_op *op) {
+    return op->f == KAV_WRITE && op->value == KAV_NONE ? EVENT_DELETE : op->f;
+}
 
 static inline scalar scalar_integer(int64_t number) {
     return (scalar){.integer = number, .kind = SCALAR_INTEGER};

@@ -7,7 +7,7 @@
 #include <stdarg.h>
 
 const char *const event_type_names[4] = {"ok", "fail", "info", "invoke"};
-const char *const function_names[3] = {"read", "write", "cas"};
+const char *const function_names[4] = {"read", "write", "cas", "delete"};
 
 history *history_new(void) {
     history *self = memory_new(1, sizeof *self);

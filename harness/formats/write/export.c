@@ -18,7 +18,7 @@ event event_of_numbers(const kav_op *op, bool completed) {
                                                 : (scalar){.kind = SCALAR_ABSENT},
                    .weight = op->f == KAV_WRITE ? (uint32_t)op->weight : 0,
                    .type = completed ? op->outcome : EVENT_INVOKE,
-                   .f = op->f};
+                   .f = event_function_of(op)};
 }
 
 static event event_of(const history *from, const keyed_op *entry, bool completed) {
