@@ -246,6 +246,8 @@ static void worker_init(worker *self, driver *owner, const libcurl *curl, unsign
                       .timer = evtimer_new(self->io.events, on_due, c)};
         exchange_init(&c->read, curl, plan, &plan->target.read);
         exchange_init(&c->write, curl, plan, &plan->target.write);
+        exchange_set_timeout(&c->read, plan->load.read_timeout);
+        exchange_set_timeout(&c->write, plan->load.write_timeout);
         loop_adopt(&self->io, &c->read);
         loop_adopt(&self->io, &c->write);
         c->read.on_send = c->write.on_send = record_invocation;

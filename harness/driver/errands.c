@@ -2,6 +2,7 @@
 
 #include "checkers/support/parallel.h"
 #include "harness/base/console.h"
+#include "harness/base/events.h"
 #include "harness/base/memory.h"
 #include "harness/driver/exchange.h"
 
@@ -70,6 +71,16 @@ bool errand_set_up(const workload *plan, const libcurl *curl, kav_error *error) 
         exchange_free(&x);
     }
     return ok;
+}
+
+bool errand_prepare(const workload *plan, const libcurl *curl, kav_error *error) {
+    long needed = 2L * plan->load.mix.clients + (long)plan->endpoint_count + 64,
+         allowed = events_allow_many_sockets();
+    if (allowed < needed)
+        return error_set(
+            error, "%u clients need %ld open files, and the limit is %ld; raise it with ulimit -n",
+            plan->load.mix.clients, needed, allowed);
+    return plan->own_store || (errand_reach(plan, curl, error) && errand_set_up(plan, curl, error));
 }
 
 bool errand_claim_run_id(const workload *plan, const libcurl *curl, kav_error *error) {

@@ -5,6 +5,10 @@
 #include "harness/driver/keyspace.h"
 #include "harness/driver/libcurl.h"
 
+/* Everything before the load: makes sure of enough open files, reaches the endpoints, logs in, sets
+ * up and tries the profile. Each endpoint must have its URL, even in kav's own store. */
+bool errand_prepare(const workload *plan, const libcurl *curl, kav_error *error);
+
 /* Connects to each endpoint, and sends nothing. It warns of one that cannot be reached, and fails
  * if that leaves none for reads or none for writes. */
 bool errand_reach(const workload *plan, const libcurl *curl, kav_error *error);

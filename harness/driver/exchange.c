@@ -76,7 +76,7 @@ void exchange_init(exchange *self, const libcurl *curl, const workload *plan,
     SET(self, CURLOPT_PATH_AS_IS, 1L);
     SET(self, CURLOPT_USERAGENT, "kav/" KAV_VERSION);
     SET(self, CURLOPT_CUSTOMREQUEST, asked->method);
-    SET(self, CURLOPT_TIMEOUT_MS, (long)(plan->load.timeout / MILLISECOND));
+    exchange_set_timeout(self, plan->load.timeout);
     SET(self, CURLOPT_ERRORBUFFER, self->curl_error);
     SET(self, CURLOPT_WRITEFUNCTION, on_body);
     SET(self, CURLOPT_WRITEDATA, self);
@@ -85,6 +85,10 @@ void exchange_init(exchange *self, const libcurl *curl, const workload *plan,
     SET(self, CURLOPT_PREREQFUNCTION, before_attempt);
     SET(self, CURLOPT_PREREQDATA, self);
     set_access(self, &plan->access);
+}
+
+void exchange_set_timeout(exchange *self, int64_t nanoseconds) {
+    SET(self, CURLOPT_TIMEOUT_MS, (long)MAX(nanoseconds / MILLISECOND, 1));
 }
 
 void exchange_free(exchange *self) {

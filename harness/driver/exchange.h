@@ -26,6 +26,7 @@ typedef struct {
 
 /* The exchange must not move afterwards. */
 void exchange_init(exchange *self, const libcurl *curl, const workload *plan, const request *asked);
+void exchange_set_timeout(exchange *self, int64_t nanoseconds);
 void exchange_free(exchange *self);
 
 void exchange_prepare(exchange *self, const endpoint *node, const char *key, const char *value);

@@ -5,6 +5,7 @@
 #include "harness/base/units.h"
 #include "harness/formats/write/writer.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
@@ -25,6 +26,8 @@ struct recorder {
     atomic_int failure; /* an errno */
     int64_t clock_shift;
     pthread_t thread;
+    recorder_tap *tap; /* set before there is anything to give it */
+    void *tap_context;
 
     pthread_mutex_t lock; /* guards what follows */
     pthread_cond_t has_work, has_room;
@@ -52,6 +55,8 @@ static void flush(recorder *self, const buffer *text, bool last) {
     const buffer *bytes = self->zstd ? pack(self, text, last) : text;
     if (descriptor_write(self->file, bytes->data, bytes->length)) {
         self->whole_length += (off_t)bytes->length;
+        if (text->length > 0 && self->tap)
+            self->tap(self->tap_context, text->data, text->length);
         return;
     }
     self->failure = errno;
@@ -127,6 +132,12 @@ bool recorder_close(recorder *self, kav_error *error) {
                          self->path, strerror(cause));
     recorder_free(self);
     return cause == 0;
+}
+
+void recorder_set_tap(recorder *self, recorder_tap *tap, void *context) {
+    assert(self->count == 0);
+    self->tap = tap;
+    self->tap_context = context;
 }
 
 void recorder_add(recorder *self, event *e) {

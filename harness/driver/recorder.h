@@ -13,6 +13,14 @@ recorder *recorder_open(const char *path, bool compress, int64_t first_time, kav
 /* False if anything could not be written. What was written before that is kept. */
 bool recorder_close(recorder *self, kav_error *error);
 
+/* Gets each block of whole jsonl lines, in order and uncompressed, once it is in the file. It runs
+ * on the recorder's own thread, about ten times a second or every 256 KB, and last within
+ * recorder_close(). While it runs, events pile up to a limit, and then the clients wait, as they do
+ * for a slow disk. So it must record nothing itself. The text is only lent. */
+typedef void recorder_tap(void *context, const char *lines, size_t length);
+/* Before the first event. */
+void recorder_set_tap(recorder *self, recorder_tap *tap, void *context);
+
 /* Sets the event's time and index. */
 void recorder_add(recorder *self, event *e);
 /* A nemesis event. `node` may be NULL. */

@@ -42,6 +42,8 @@ static bool applies(const reply_rule *rule, long status, reply *got) {
     if (rule->lacks && (!reply_json(got) || follow(got->json, rule->lacks)))
         return false;
     const json_t *found = rule->has ? follow(reply_json(got), rule->has) : NULL;
+    if (rule->same_as && !json_equal(found, follow(reply_json(got), rule->same_as)))
+        return false;
     return !rule->has || (found && (!rule->equals || json_equal(found, rule->equals)));
 }
 
@@ -76,6 +78,8 @@ meaning reply_interpret(const request *asked, bool is_read, long status, const b
         means = MEANS_INFO;
         message = "the value is not where the profile says, or is not base64";
     }
+    if (means == MEANS_OK && !is_read && asked->value_path)
+        extract_value(asked, &got, detail);
     json_decref(got.json);
     if (means == MEANS_OK || means == MEANS_NONE)
         return means;

@@ -14,6 +14,9 @@ const option_spec load_shape_option_specs[] = {
      "stop after this long (default 3s, unless --ops is given)", 1},
     {"rate", OPTION_NUMBER, "N",
      "operations a second, across all clients (default: a closed loop)"},
+    {"read-timeout", OPTION_DURATION, "DURATION", "for a read (default: --timeout)", MILLISECOND},
+    {"write-timeout", OPTION_DURATION, "DURATION",
+     "for a write, CAS or delete (default: --timeout)", MILLISECOND},
     {"seed", OPTION_INTEGER, "N",
      "the same seed gives each client the same operations (default: random)"},
     {"threads", OPTION_INTEGER, "N", "threads that drive the clients (default 1)", 1, 64},
@@ -57,6 +60,11 @@ static void parse_mix(operation_mix *mix, const fields *top, int64_t fresh_seed)
     parse_weights(mix, top);
 }
 
+/* It stays out of the saved workload unless it is given, so that --timeout still governs there. */
+static int64_t parse_timeout(const fields *top, const char *name, int64_t otherwise) {
+    return field_given(top, name) ? field_duration(top, name, otherwise, MILLISECOND) : otherwise;
+}
+
 load_shape load_shape_parse(const fields *top, int64_t fresh_seed) {
     load_shape self = {0};
     parse_mix(&self.mix, top, fresh_seed);
@@ -68,10 +76,20 @@ load_shape load_shape_parse(const fields *top, int64_t fresh_seed) {
     self.max_reply = (size_t)field_size(top, "max_reply", (1 << 20) + 2 * (int64_t)self.value_size,
                                         LIMIT_REPLY_BYTES);
     self.timeout = field_duration(top, "timeout", 2 * SECOND, MILLISECOND);
+    self.read_timeout = parse_timeout(top, "read_timeout", self.timeout);
+    self.write_timeout = parse_timeout(top, "write_timeout", self.timeout);
     self.give_up_after = field_duration(top, "give_up_after", 30 * SECOND, MILLISECOND);
     self.threads = (unsigned)field_integer(top, "threads", 1, 1, 64);
     self.threads = MIN(self.threads, self.mix.clients);
     self.compress = field_bool(top, "compress", false);
     self.cleanup = field_bool(top, "cleanup", true);
     return self;
+}
+
+unsigned load_kinds(const load_shape *self) {
+    const operation_mix *mix = &self->mix;
+    bool mixed = mix->clients > mix->readers + mix->writers;
+    bool reads = mix->readers || (mixed && mix->reads > 0);
+    bool writes = mix->writers || (mixed && mix->reads < 1);
+    return (reads ? 1U << KAV_READ : 0) | (writes ? 1U << KAV_WRITE : 0);
 }

@@ -90,6 +90,7 @@ static reply_rule parse_rule(const fields *from, bool is_read) {
                        .lacks = field_text(from, "lacks", NULL),
                        .contains = field_text(from, "contains", NULL),
                        .equals = get(from->object, "equals"),
+                       .same_as = field_text(from, "same_as", NULL),
                        .means =
                            (meaning)field_choice(from, "means", NULL, "ok none fail info abort"),
                        .message = field_text(from, "message", NULL)};
@@ -101,8 +102,9 @@ static reply_rule parse_rule(const fields *from, bool is_read) {
     rule.highest = rule.lowest + (range ? 99 : 0);
     if (strlen(status.text) != 3 || rule.lowest < 100 || rule.lowest > 599)
         field_reject(from, "status", "expected a code such as 404, or a range such as \"2xx\"");
-    if (rule.equals && !rule.has)
-        field_reject(from, "equals", "it needs \"has\", the path to compare");
+    if ((rule.equals || rule.same_as) && !rule.has)
+        field_reject(from, rule.equals ? "equals" : "same_as",
+                     "it needs \"has\", the path to compare");
     if (rule.means == MEANS_NONE && !is_read)
         field_reject(from, "means", "only the reply to a read can mean none");
     return rule;
@@ -113,7 +115,7 @@ static void parse_replies(request *self, const fields *from, bool is_read) {
     self->rules = memory_new(count + 2, sizeof *self->rules);
     for (size_t i = 0; i < count; i++) {
         fields rule =
-            fields_at(from, "replies", i, "status has lacks equals contains means message");
+            fields_at(from, "replies", i, "status has lacks equals same_as contains means message");
         self->rules[self->rule_count++] = parse_rule(&rule, is_read);
     }
     if (count == 0)
@@ -184,6 +186,13 @@ bool profile_parse(profile *self, json_t *document, json_t *set, kav_error *erro
         field_reject(&top, "write", "it must use {key} and {value}");
     if (!request_uses(&self->read, SLOT_KEY) || request_uses(&self->read, SLOT_VALUE))
         field_reject(&top, "read", "it must use {key}, and not {value}");
+    fields leader = fields_within(&top, "leader", REQUEST_FIELDS " term");
+    if (leader.object) {
+        field_text(&leader, "method", "GET");
+        field_require(&leader, "replies");
+        parse_request(&self->leader, &leader, false, set);
+        self->leader.value_path = field_text(&leader, "term", NULL);
+    }
     self->setup = parse_list(&top, "setup", set);
     self->cleanup = parse_list(&top, "cleanup", set);
     return fields_ok(&top);
@@ -201,6 +210,7 @@ static void request_free(request *self) {
 void profile_free(profile *self) {
     request_free(&self->read);
     request_free(&self->write);
+    request_free(&self->leader);
     request_list *lists[] = {&self->setup, &self->cleanup};
     for (size_t list = 0; list < 2; list++) {
         for (size_t i = 0; i < lists[list]->count; i++)

@@ -8,7 +8,7 @@
 
 #define PROFILE_FORMAT 1
 #define PROFILE_FIELDS                                                                             \
-    "format name description embedded endpoints parameters setup write read cleanup"
+    "format name description embedded endpoints parameters setup write read cleanup leader"
 
 typedef enum { MEANS_OK, MEANS_NONE, MEANS_FAIL, MEANS_INFO, MEANS_ABORT } meaning;
 
@@ -17,6 +17,7 @@ typedef struct {
     int lowest, highest; /* status */
     const char *has, *lacks, *contains;
     const json_t *equals; /* what `has` must lead to */
+    const char *same_as;  /* a path that must lead to the same as `has` */
     meaning means;
     const char *message;
 } reply_rule;
@@ -42,6 +43,7 @@ typedef struct {
     const char *name;
     bool embedded;
     request read, write;
+    request leader; /* ok if the node leads; its value is the term */
     request_list setup, cleanup;
 } profile;
 
@@ -50,6 +52,11 @@ typedef struct {
 bool profile_settle_parameters(json_t *document, json_t *set, json_t *others, kav_error *error);
 bool profile_parse(profile *self, json_t *document, json_t *set, kav_error *error);
 void profile_free(profile *self);
+
+/* False for a request that the profile does not have. */
+static inline bool request_exists(const request *self) {
+    return self->method != NULL;
+}
 
 bool request_uses(const request *self, slot_name name);
 
