@@ -272,8 +272,8 @@ kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *option
         kav_error_format(error, "out of memory");
         return NULL;
     }
-    *self.result =
-        (kav_result){.verdict = KAV_UNKNOWN, .min_k_lower = 1, .gamma = -1, .culprit = KAV_NOWHERE};
+    *self.result = (kav_result){
+        .verdict = KAV_UNKNOWN, .min_k_lower = 1, .gamma = -1, .culprit = KAV_NOWHERE, .age = -1};
     if (arena_run(judge, &self, error))
         return self.result;
     kav_result_free(self.result);

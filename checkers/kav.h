@@ -85,17 +85,49 @@ typedef struct {
     int64_t deadline;           /* on the clock of kav_now(); 0 for none */
     size_t search_memory;       /* bytes that a search may remember; 0 for 256 MiB */
     unsigned threads;           /* for this one key; 0 for 1 */
-    bool verdict_only;          /* no least k, measures or witness. A pass is still verified. */
+    bool verdict_only;          /* no least k, measures or witness. The verdict is still checked. */
     bool patient;               /* minimise a witness until the deadline, not for a fixed effort */
+
+    bool guarantees; /* work out `guarantees`, ages and `since_write`, even with verdict_only */
+    bool anonymous;  /* process 0 stands for no process: its operations are in no session */
+    bool nil_matches_any; /* Knossos's rule: a read of KAV_NONE says nothing, and is dropped */
+    bool has_final_reads;
+    int64_t final_reads_from; /* reads that start at or after this are the final reads */
 } kav_options;
 
-typedef enum { KAV_UNWRITTEN_READ, KAV_FUTURE_READ, KAV_ABORTED_READ } kav_anomaly_kind;
+/* The comments say what `read` and `write` of a kav_anomaly are. */
+typedef enum {
+    /* These rule out every k. */
+    KAV_UNWRITTEN_READ, /* a read or CAS that saw a value which nobody wrote; nothing */
+    KAV_FUTURE_READ,    /* a read or CAS; the write of its value, which began after it ended */
+    KAV_ABORTED_READ,   /* a read or CAS; the write of its value, which failed */
+    KAV_LOST_UPDATE,    /* a CAS; another that succeeded from the same write */
+    KAV_STALE_CAS,      /* a CAS that succeeded when the register held something else; a write
+                           that had replaced what it expected, or nothing if no one write did */
+    /* These are staleness, with a finite k. They are a `cause`, and never among `anomalies`. */
+    KAV_RESURRECTED_VALUE, /* a read of a deleted value; the delete */
+    KAV_LOST_WRITE,        /* a final read; an acknowledged write that every final read missed */
+} kav_anomaly_kind;
 
 typedef struct {
     kav_anomaly_kind kind;
     uint32_t read;
-    uint32_t write; /* KAV_NOWHERE for an unwritten read */
+    uint32_t write; /* KAV_NOWHERE for nothing */
 } kav_anomaly;
+
+typedef enum { KAV_NO_LIMIT, KAV_TIME_LIMIT, KAV_MEMORY_LIMIT } kav_limit;
+
+/* A pass was verified, and a fail's witness was confirmed. */
+typedef struct {
+    bool shown; /* false if it was not asked for, or the history has no sessions or final reads */
+    kav_verdict verdict;
+    const char *reason; /* why the verdict is unknown, or NULL */
+    uint32_t *witness;  /* on a fail: operations that break it, in the order of the array */
+    size_t witness_count;
+    uint32_t culprit; /* the one of them that went wrong */
+    bool has_cause;   /* the fail has a name */
+    kav_anomaly cause;
+} kav_guarantee_result;
 
 /* Operations are named by their positions in the array that was checked. */
 typedef struct {
@@ -109,7 +141,7 @@ typedef struct {
 
     int64_t gamma;          /* staleness in time; -1 where it is not defined or not known */
     uint64_t reads, writes; /* that ended ok; a CAS counts as a write */
-    bool measured;          /* false where repeated values or CAS leave `behind` unknown */
+    bool measured;          /* stale reads were counted; see also `uncertain_reads` */
     uint64_t stale_reads;
     uint32_t *behind; /* versions behind, for each operation; NULL if no read is stale */
 
@@ -121,10 +153,30 @@ typedef struct {
     size_t witness_count;
     bool witness_minimal; /* false if the budget ran out first */
     uint32_t culprit;     /* the witness's stalest read, or the first unexplained operation */
+
+    bool confirmed;  /* on a fail: code that shares nothing with the checkers refuted the witness */
+    kav_limit limit; /* what ran out, if that left the verdict or the least k unknown */
+    bool has_cause;  /* the witness shows something that has a name */
+    kav_anomaly cause;
+    kav_value *possible; /* what the culprit could have seen, given the rest of the witness */
+    size_t possible_count;
+
+    /* Reads that more than one write could explain. Each is measured against the write that
+     * makes it least stale, so that what is counted is certain. */
+    uint64_t uncertain_reads;
+
+    /* The rest needs the option `guarantees`. */
+    int64_t age;   /* the greatest of `ages`, or 0; -1 if it was not measured */
+    int64_t *ages; /* for each operation: how long the value that it read had certainly been
+                      replaced, which is above 0 for just the stale reads. NULL if there is none. */
+    /* For each operation: how long after the latest acknowledged write it began. -1 unless it is
+     * a read that ended ok, is no anomaly, and follows such a write. */
+    int64_t *since_write;
+    kav_guarantee_result guarantees[KAV_GUARANTEE_COUNT];
 } kav_result;
 
 /* Checks the operations of one key, given in any order. Returns NULL with a message for bad
- * input, lack of memory, or an internal error such as a pass that does not verify. */
+ * input, lack of memory, or an internal error such as a verdict that does not verify. */
 kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *options,
                       kav_error *error);
 void kav_result_free(kav_result *result);

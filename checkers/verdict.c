@@ -5,7 +5,9 @@ const char *kav_verdict_name(kav_verdict verdict) {
 }
 
 const char *kav_anomaly_name(kav_anomaly_kind kind) {
-    static const char *const names[] = {"unwritten-read", "future-read", "aborted-read"};
+    static const char *const names[] = {"unwritten-read", "future-read", "aborted-read",
+                                        "lost-update",    "stale-cas",   "resurrected-value",
+                                        "lost-write"};
     return names[kind];
 }
 
