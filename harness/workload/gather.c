@@ -20,6 +20,11 @@ const option_spec target_option_specs[] = {
     {"endpoint", OPTION_LIST, "URL", "a node of the store; repeat it for each"},
     {"read-endpoint", OPTION_LIST, "URL", "a node that gets only reads"},
     {"write-endpoint", OPTION_LIST, "URL", "a node that gets only writes"},
+    {"cluster", OPTION_TEXT, "NAME|FILE",
+     "start the nodes on this machine: etcd, redis, swift, or a cluster of your own"},
+    {"nodes", OPTION_INTEGER, "N", "how many nodes the cluster has", 1, LIMIT_CLUSTER_NODES},
+    {"fault", OPTION_LIST, "KIND",
+     "add faults that fit the run: pause, kill, partition, delay, reset, clock or wipe"},
     {"set", OPTION_LIST, "NAME=VALUE", "a parameter of the target; --dry-run lists them"},
     {"timeout", OPTION_DURATION, "DURATION", "for one request (default 2s)", MILLISECOND},
     {"ca-file", OPTION_TEXT, "FILE", "trust this certificate authority"},
@@ -117,7 +122,7 @@ static void lay_over_fields(json_t *document, const arguments *args) {
         json_object_del(document, "duration");
     }
     /* The flags left out here are merged with what the file says, or name a file. */
-    arguments_lay_over(args, document, "run_id host clock_offset " LOAD_FIELDS " " BOUNDS_FIELDS);
+    arguments_lay_over(args, document, WORKLOAD_FLAG_FIELDS);
     if (argument_given(args, "run-id"))
         json_object_del(document, "started");
     if (argument_given(args, "keep-keys"))

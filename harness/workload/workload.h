@@ -6,6 +6,7 @@
 #include "harness/base/arguments.h"
 #include "harness/base/limits.h"
 #include "harness/base/units.h"
+#include "harness/cluster/plan.h"
 #include "harness/store/store.h"
 #include "harness/workload/access.h"
 #include "harness/workload/bounds.h"
@@ -13,10 +14,15 @@
 #include "harness/workload/profile.h"
 
 #define WORKLOAD_FORMAT 1
-#define WORKLOAD_FIELDS                                                                            \
-    "format name description target endpoints read_endpoints write_endpoints set access faults "   \
-    "quiet final_reads settings prefix run_id host clock_offset started " LOAD_FIELDS              \
+/* The fields that a flag of the same name replaces. */
+#define WORKLOAD_FLAG_FIELDS                                                                       \
+    "run_id host clock_offset nodes stop_on_fail max_memory " FAULTS_FIELDS " " LOAD_FIELDS        \
     " " BOUNDS_FIELDS
+#define WORKLOAD_FIELDS                                                                            \
+    "format name description target cluster endpoints read_endpoints write_endpoints set access "  \
+    "quiet final_reads settings prefix started " WORKLOAD_FLAG_FIELDS
+
+#define FAULTS_FIELDS "faults fault"
 
 typedef struct {
     char *name, *url;
@@ -44,11 +50,13 @@ typedef struct {
     size_t endpoint_count;
     bool own_store; /* the run starts the embedded store, and gives the endpoints their URLs */
     store_options store;
+    cluster_plan *cluster; /* or NULL; the run starts it, and gives the endpoints their URLs */
 
     load_shape load;
     int64_t quiet, clock_offset;
-    bool final_reads;
-    uint32_t hosts; /* 0 unless several drive the same keys */
+    bool final_reads, stop_on_fail;
+    int64_t max_memory; /* 0 for no limit */
+    uint32_t hosts;     /* 0 unless several drive the same keys */
     const char *run_id;
     bool own_run_id;           /* the user chose it, so the keys may not be fresh */
     char *prefix, *prefix_end; /* every key starts with the first, and sorts before the second */

@@ -1,0 +1,56 @@
+/* A cluster's description, checked: what kav would start. docs/clusters.md has the format. Text and
+ * JSON are borrowed from the document. */
+#ifndef CLUSTER_PLAN_H
+#define CLUSTER_PLAN_H
+
+#include "harness/base/fields.h"
+
+#define CLUSTER_FORMAT 1
+#define CLUSTER_ROLE_FIELDS                                                                        \
+    "nodes ports files setup start env ready endpoint read_endpoint write_endpoint"
+#define CLUSTER_FIELDS                                                                             \
+    "format name description target packages base parameters lists prepare roles "                 \
+    "start_timeout " CLUSTER_ROLE_FIELDS
+
+#define LIMIT_CLUSTER_NODES 32
+#define LIMIT_NODE_PORTS 16
+#define LIMIT_NODE_PROCESSES 16
+
+/* Bit i stands for the node at place i, which is named n(i+1). */
+typedef uint64_t node_set;
+#define NODE_BIT(place) ((node_set)1 << (place))
+/* In a link rule: whoever dials a node and is none itself. */
+#define NODE_CLIENTS NODE_BIT(63)
+
+typedef struct {
+    char name[8];
+    const char *role;     /* "" if the cluster has none */
+    const char *endpoint; /* a template, or NULL if clients do not talk to this node */
+    bool reads, writes;
+    json_t *ports, *files, *setup, *env, *ready; /* each may be NULL */
+    json_t *start;                               /* a command, or an object of them by name */
+} node_plan;
+
+typedef struct {
+    const char *name;
+    const char *base; /* the folder in which commands run, or NULL for the node's own */
+    json_t *parameters, *set, *lists, *prepare, *packages;
+    int64_t start_timeout;
+    node_plan nodes[LIMIT_CLUSTER_NODES];
+    uint32_t node_count;
+    bool relayed;    /* some template has an {address.P}; otherwise link rules touch nothing */
+    node_set clocks; /* the nodes to start under libfaketime; whoever plans a clock fault adds it */
+} cluster_plan;
+
+/* Reads a workload's `cluster` and `nodes`, and adds the default of each of the cluster's
+ * parameters that `set` lacks. Mistakes go to `top`. Release it with free(). */
+cluster_plan *cluster_plan_parse(const fields *top, json_t *set);
+
+/* The node "n2", or the nodes of one of the cluster's own roles, such as "replica". Else 0. */
+node_set cluster_plan_select(const cluster_plan *self, const char *name);
+
+static inline node_set cluster_plan_all(const cluster_plan *self) {
+    return NODE_BIT(self->node_count) - 1;
+}
+
+#endif
