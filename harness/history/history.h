@@ -48,6 +48,9 @@ const char *history_node_name(const history *self, uint16_t node);
 /* The completion's error text, or NULL. */
 const char *history_error(const history *self, const kav_op *op);
 
+/* For a history with a sink: remembers the operation's names for good. */
+void history_keep(history *self, const kav_op *op);
+
 /* Makes the reads that finish after `time` unknown, so that they prove nothing. */
 void history_forget_reads_after(history *self, int64_t time);
 
