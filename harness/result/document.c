@@ -210,6 +210,7 @@ static const schema fault_schema = SCHEMA_STRUCT(fault_row,
     OPTIONAL_MEMBER(fault_row, node, "node", schema_text),
     OPTIONAL_MEMBER(fault_row, role, "role", schema_text),
     OPTIONAL_MEMBER(fault_row, detail, "detail", schema_text),
+    MEMBER(fault_row, operations, "operations", schema_figure),
     MEMBER(fault_row, errors, "errors", schema_figure),
     MEMBER(fault_row, stale_reads, "stale_reads", schema_figure),
     MEMBER(fault_row, slowest, "slowest_ns", schema_figure),
@@ -223,32 +224,6 @@ static const schema exit_schema = SCHEMA_STRUCT(node_exit,
     MEMBER(node_exit, log, "log", schema_label));
 const schema node_exits_schema = SCHEMA_LIST(exit_schema);
 
-/* A seed may be greater than any time. */
-static void seed_load(const schema *self, void *value, const json_t *from) {
-    (void)self;
-    *(int64_t *)value = json_integer_value(from);
-}
-
-static json_t *seed_save(const schema *self, const void *value) {
-    (void)self;
-    return schema_save(&schema_integer, value);
-}
-
-static const schema seed_schema = {sizeof(int64_t), seed_save, seed_load};
-
-const schema run_summary_schema = SCHEMA_STRUCT(run_summary,
-    MEMBER(run_summary, workload, "workload", schema_label),
-    MEMBER(run_summary, target, "target", schema_label),
-    OPTIONAL_MEMBER(run_summary, cluster, "cluster", schema_text),
-    OPTIONAL_MEMBER(run_summary, variant, "variant", schema_text),
-    OPTIONAL_MEMBER(run_summary, set, "set", schema_json),
-    MEMBER(run_summary, clients, "clients", schema_integer),
-    MEMBER(run_summary, seed, "seed", seed_schema),
-    MEMBER(run_summary, started, "started", schema_label),
-    MEMBER(run_summary, final_reads, "final_reads", schema_bool),
-    OPTIONAL_MEMBER(run_summary, replay, "replay", schema_bool),
-    OPTIONAL_MEMBER(run_summary, ending, "ending", schema_text),
-    OPTIONAL_MEMBER(run_summary, logs, "logs", schema_texts));
 static const schema run_pointer = SCHEMA_POINTER(run_summary_schema);
 
 /* ---- Figures ---- */

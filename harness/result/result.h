@@ -6,6 +6,7 @@
 
 #include "checkers/support/error.h"
 #include "harness/base/schema.h"
+#include "harness/history/run_plan.h"
 
 #define RESULT_FORMAT 1
 
@@ -53,7 +54,7 @@ typedef struct {
     int64_t anomaly_count;
     /* The rest is of a fail. */
     bool confirmed;
-    char *cause; /* the name of what happened, such as "resurrected-value", or NULL */
+    char *cause;          /* the name of what happened, such as "resurrected-value", or NULL */
     integer_list witness; /* indices; empty with --verdict-only */
     bool witness_minimal;
     int64_t culprit;
@@ -76,7 +77,7 @@ typedef LIST(shown_op) shown_ops;
 
 typedef struct {
     buffer key;
-    char *guarantee; /* that it breaks; NULL for the bound k */
+    char *guarantee; /* or the gate that it breaks; NULL for the bound k */
     char *anomaly;   /* the name of what happened, such as "lost-update", or NULL */
     int64_t size;
     bool minimal, confirmed;
@@ -96,7 +97,8 @@ typedef struct {
     char *name;
     char *kind, *node, *role, *detail; /* each may be NULL */
     int64_t start, end;                /* on the history's clock; the end may be KAV_NEVER */
-    int64_t errors;                    /* operations that overlapped it, and got no answer */
+    int64_t operations;                /* that overlapped it */
+    int64_t errors;                    /* those of them that got no answer */
     int64_t stale_reads; /* that overlapped it, or came after it and before the next */
     int64_t slowest;     /* of the answers that overlapped it */
     int64_t recovery;    /* from its end until every node had answered again; UNMEASURED if never */
@@ -149,17 +151,6 @@ typedef struct {
     int64_t after, supporting_reads;
 } freshness;
 
-typedef struct {
-    char *workload, *target, *started; /* "" if the history does not say */
-    char *cluster;                     /* or NULL */
-    char *variant; /* the flags that changed the workload, or NULL */
-    json_t *set;                       /* the parameters, for showing; may be NULL */
-    int64_t clients, seed;
-    bool final_reads, replay;
-    char *ending;   /* an END_ of markers.h, "killed", "running", or NULL from an older release */
-    text_list logs; /* of nodes, from the run's folder */
-} run_summary;
-
 typedef struct gate_kind gate_kind; /* see gates.h */
 
 typedef struct {
@@ -208,7 +199,8 @@ typedef struct {
     time_series over_time;
 
     witness_story *smallest_witness; /* for the bound k, or NULL */
-    witness_stories breaches;        /* the smallest for each broken guarantee but atomic */
+    witness_stories breaches; /* the smallest for each broken guarantee and for the oldest read, if
+                                 its gate failed */
     LIST(key_result) keys;
     shard_state *shard; /* or NULL */
     int64_t tries;      /* of a replay, or 0 */
@@ -216,7 +208,7 @@ typedef struct {
 
 extern const schema result_schema, staleness_schema, k_range_schema, verdict_schema,
     latencies_schema, freshness_schema, witness_schema, shown_op_schema, key_result_schema,
-    fault_rows_schema, node_exits_schema, run_summary_schema, gate_schema;
+    fault_rows_schema, node_exits_schema, gate_schema;
 
 json_t *result_to_json(const result *self);
 result *result_from_json(const json_t *document);
