@@ -13,6 +13,9 @@ typedef struct local_cluster local_cluster;
 local_cluster *cluster_launch(const cluster_plan *plan, const char *logs, kav_error *error);
 /* Kills the nodes and removes their data. It takes NULL. */
 void cluster_shut_down(local_cluster *self);
+/* The same for a cluster that turned out to be of no use: the logs go too. If a node has exited,
+ * that is the likely cause, and replaces the error. */
+void cluster_abandon(local_cluster *self, kav_error *error);
 
 /* The node's endpoint, to be freed. The node must have one. */
 char *cluster_endpoint(const local_cluster *self, uint32_t node);

@@ -24,4 +24,8 @@ typedef struct {
 /* Never 0. */
 typedef uint64_t link_handle;
 
+bool link_rule_covers(const link_rule *self, node_set from, node_set to);
+/* How long it delays a piece that arrives `age` after the rule came into force. */
+int64_t link_rule_delay(const link_rule *self, int64_t age);
+
 #endif

@@ -24,9 +24,10 @@ typedef uint64_t node_set;
 
 typedef struct {
     char name[8];
-    const char *role;     /* "" if the cluster has none */
-    const char *endpoint; /* a template, or NULL if clients do not talk to this node */
+    const char *role; /* "" if the cluster has none */
+    json_t *endpoint; /* a template, or NULL if clients do not talk to this node */
     bool reads, writes;
+    uint32_t relayed;                            /* a bit for each port whose {address.P} is used */
     json_t *ports, *files, *setup, *env, *ready; /* each may be NULL */
     json_t *start;                               /* a command, or an object of them by name */
 } node_plan;
@@ -42,9 +43,11 @@ typedef struct {
     node_set clocks; /* the nodes to start under libfaketime; whoever plans a clock fault adds it */
 } cluster_plan;
 
-/* Reads a workload's `cluster` and `nodes`, and adds the default of each of the cluster's
- * parameters that `set` lacks. Mistakes go to `top`. Release it with free(). */
-cluster_plan *cluster_plan_parse(const fields *top, json_t *set);
+/* `set` has a value for each of the cluster's parameters. `nodes` replaces the cluster's own count,
+ * unless it is 0. Release it with free(). */
+cluster_plan *cluster_plan_parse(json_t *document, json_t *set, uint32_t nodes, kav_error *error);
+/* Adds a line for each command, file and variable: all that starting it asks the user to trust. */
+void cluster_plan_describe(const cluster_plan *self, buffer *out);
 
 /* The node "n2", or the nodes of one of the cluster's own roles, such as "replica". Else 0. */
 node_set cluster_plan_select(const cluster_plan *self, const char *name);

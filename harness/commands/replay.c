@@ -80,7 +80,7 @@ static int try_repeatedly(const json_t *document, const origin *from, const argu
 }
 
 static int replay(const arguments *args, kav_error *error) {
-    origin from;
+    origin from = {0};
     path_text path = path_join(args->operands[0], "workload.json");
     snprintf(from.workload, sizeof from.workload, "%.500s", path.text);
     snprintf(from.profile, sizeof from.profile, "%.500s: target", path.text);

@@ -1,20 +1,11 @@
 #include "harness/run/connection.h"
 
 #include "harness/base/events.h"
+#include "harness/base/files.h"
 #include "harness/base/memory.h"
+#include "harness/history/markers.h"
 
-bool connection_open(connection *self, workload *plan, kav_error *error) {
-    *self = (connection){.keys = keyspace_new(plan)};
-    long needed = 2L * plan->load.mix.clients + (long)plan->endpoint_count + 64,
-         allowed = events_allow_many_sockets();
-    if (allowed < needed)
-        return error_set(
-            error, "%u clients need %ld open files, and the limit is %ld; raise it with ulimit -n",
-            plan->load.mix.clients, needed, allowed);
-    if (!libcurl_load(&self->curl, error))
-        return false;
-    if (!plan->own_store)
-        return errand_reach(plan, &self->curl, error) && errand_set_up(plan, &self->curl, error);
+static bool start_store(connection *self, workload *plan, kav_error *error) {
     if (!(self->embedded = store_start(&plan->store, "127.0.0.1:0", error)))
         return false;
     for (endpoint *node = plan->endpoints; node < plan->endpoints + plan->endpoint_count; node++)
@@ -22,7 +13,51 @@ bool connection_open(connection *self, workload *plan, kav_error *error) {
     return true;
 }
 
+static bool start_cluster(connection *self, workload *plan, const char *logs, kav_error *error) {
+    events_allow_many_sockets();
+    if (!(self->cluster = cluster_launch(plan->cluster, logs, error)))
+        return false;
+    for (endpoint *node = plan->endpoints; node < plan->endpoints + plan->endpoint_count; node++) {
+        node_set only = cluster_plan_select(plan->cluster, node->name);
+        free(node->url);
+        node->url = cluster_endpoint(self->cluster, (uint32_t)__builtin_ctzll(only));
+    }
+    return true;
+}
+
+bool connection_open_for_run(connection *self, workload *plan, const char *folder,
+                             kav_error *error) {
+    *self = (connection){.keys = keyspace_new(plan)};
+    path_text logs = path_join(folder ? folder : "", "logs");
+    if (!libcurl_load(&self->curl, error) || (plan->own_store && !start_store(self, plan, error)) ||
+        (plan->cluster && !start_cluster(self, plan, folder ? logs.text : NULL, error)))
+        return false;
+    if (errand_prepare(plan, &self->curl, error))
+        return true;
+    cluster_abandon(self->cluster, error);
+    self->cluster = NULL;
+    return false;
+}
+
+bool connection_open(connection *self, workload *plan, kav_error *error) {
+    return connection_open_for_run(self, plan, NULL, error);
+}
+
 void connection_close(connection *self) {
+    cluster_shut_down(self->cluster);
     store_stop(self->embedded);
     keyspace_free(&self->keys);
+}
+
+bool connection_note_exits(connection *self, recorder *tape) {
+    bool any = false;
+    for (node_exit ended; self->cluster && cluster_next_exit(self->cluster, &ended);) {
+        char *note = string_format("after its wipe, %s %.*s, as a store may that has lost its data",
+                                   ended.node, (int)strcspn(ended.text, "\n"), ended.text);
+        recorder_mark(tape, ended.excused ? MARK_NOTE : MARK_EXITED,
+                      ended.excused ? note : ended.text, ended.node);
+        free(note);
+        any |= !ended.excused;
+    }
+    return any;
 }

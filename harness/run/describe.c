@@ -2,7 +2,7 @@
 #include "harness/run/run.h"
 
 #include "harness/base/text.h"
-#include "harness/driver/exchange.h"
+#include "harness/driver/outline.h"
 #include "harness/faults/command.h"
 #include "harness/faults/nemesis.h"
 #include "harness/reports/grid.h"
@@ -45,6 +45,8 @@ static void add_line(buffer *out, const char *label, const char *text) {
 }
 
 void run_describe_trust(const workload *plan, buffer *out) {
+    if (plan->cluster)
+        cluster_plan_describe(plan->cluster, out);
     add_settings(plan, out);
     add_fault_commands(plan, out);
     if (strchr(get_text(plan->document, "checker"), '/'))
@@ -58,12 +60,15 @@ void run_describe_trust(const workload *plan, buffer *out) {
         add_line(out, "    through ", plan->access.proxy);
 }
 
-static void add_load(const workload *plan, buffer *out) {
-    const operation_mix *mix = &plan->load.mix;
+static void add_overview(const workload *plan, buffer *out) {
     grid rows = {0};
     grid_cells(&rows, "workload", plan->name, NULL);
     grid_cells(&rows, "target", plan->target.name,
                get_text(get(plan->document, "target"), "description"), NULL);
+    if (plan->cluster) {
+        grid_cells(&rows, "cluster", plan->cluster->name, NULL);
+        grid_cell(&rows, "%u nodes on free ports of this machine", plan->cluster->node_count);
+    }
     for (const endpoint *node = plan->endpoints; node < plan->endpoints + plan->endpoint_count;
          node++)
         grid_cells(&rows, "endpoint", node->name, node->url ? node->url : "(the embedded store)",
@@ -72,20 +77,6 @@ static void add_load(const workload *plan, buffer *out) {
                                                : "writes only",
                    NULL);
     grid_flush(&rows, out);
-    grid_cells(&rows, "clients ", NULL);
-    grid_cell(&rows, "%u, of which %u only write and %u only read; the others read %s of the time",
-              mix->clients, mix->writers, mix->readers, units_share(mix->reads).text);
-    grid_cells(&rows, "keys", NULL);
-    grid_cell(&rows, "%s, %s, named %sk0 and so on", units_count(mix->keys).text,
-              get_text(plan->document, "distribution"), plan->prefix);
-    if (mix->operations)
-        grid_cells(&rows, "ops", units_count((int64_t)mix->operations).text, NULL);
-    if (plan->load.duration)
-        grid_cells(&rows, "duration", units_duration(plan->load.duration).text, NULL);
-    grid_cells(&rows, "rate", NULL);
-    grid_cell(&rows, mix->rate > 0 ? "%g a second" : "a closed loop", mix->rate);
-    grid_cells(&rows, "seed", NULL);
-    grid_cell(&rows, "%llu", (unsigned long long)mix->seed);
     grid_cells(&rows, "bound", NULL);
     grid_cell(&rows, "k=%lld, by the checker %s", (long long)MAX(get_int(plan->document, "k"), 1),
               get_text(plan->document, "checker"));
@@ -100,20 +91,13 @@ static void add_parameters(const workload *plan, buffer *out) {
     json_object_foreach (plan->set, name, value) {
         grid_row(&rows);
         grid_cell(&rows, "%s=%s", name, json_text(value));
-        grid_cell(&rows, "%s", get_text(get(declared, name), "help"));
+        grid_cell(&rows, "%s",
+                  get_text(get(get(declared, name) || !plan->cluster ? declared
+                                                                     : plan->cluster->parameters,
+                               name),
+                           "help"));
     }
     grid_flush(&rows, out);
-}
-
-static void add_requests(const workload *plan, const char *heading, const request *requests,
-                         size_t count, buffer *out) {
-    const endpoint *node = plan->endpoints;
-    while (requests == &plan->target.read ? !node->reads : !node->writes)
-        node++;
-    if (count > 0)
-        buffer_printf(out, "\n%s\n", heading);
-    for (size_t i = 0; i < count; i++)
-        request_describe(plan, &requests[i], node, "KEY", "VALUE", "  ", out);
 }
 
 static void add_schedule(const workload *plan, buffer *out) {
@@ -142,15 +126,10 @@ static void add_schedule(const workload *plan, buffer *out) {
 }
 
 static void describe(const workload *plan, buffer *out) {
-    const profile *target = &plan->target;
     buffer_add_text(out, "Plan\n");
-    add_load(plan, out);
+    add_overview(plan, out);
     add_parameters(plan, out);
-    add_requests(plan, "Set-up", target->setup.requests, target->setup.count, out);
-    add_requests(plan, "Write", &target->write, 1, out);
-    add_requests(plan, "Read", &target->read, 1, out);
-    add_requests(plan, "Clean-up", target->cleanup.requests,
-                 plan->load.cleanup ? target->cleanup.count : 0, out);
+    outline_load(plan, out);
     add_schedule(plan, out);
     buffer trust = {0};
     run_describe_trust(plan, &trust);

@@ -4,6 +4,7 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/memory.h"
 #include "harness/base/span.h"
+#include "harness/cluster/fill.h"
 
 static char *tidy_url(const fields *top, const char *list, const char *given) {
     span text = span_trim((span){given, strlen(given)});
@@ -57,11 +58,30 @@ static void parse_list(workload *self, const fields *top, const char *list, bool
     }
 }
 
+/* Until the cluster runs, the URLs have placeholders for the ports. */
+static void add_cluster_nodes(workload *self, const fields *top) {
+    const cluster_plan *plan = self->cluster;
+    for (const node_plan *node = plan->nodes; node < plan->nodes + plan->node_count; node++) {
+        if (!node->endpoint)
+            continue;
+        json_t *url = layout_fill(&(layout){.plan = plan}, node, node->endpoint, &(kav_error){{0}});
+        endpoint *added =
+            find_or_add(self, tidy_url(top, "cluster.endpoint", json_text(url)), node->name);
+        added->reads |= node->reads;
+        added->writes |= node->writes;
+        json_decref(url);
+    }
+}
+
 void workload_parse_endpoints(workload *self, const fields *top) {
     bool any = field_given(top, "endpoints") || field_given(top, "read_endpoints") ||
                field_given(top, "write_endpoints");
-    self->own_store = self->target.embedded && !any;
-    if (!any && !self->own_store)
+    self->own_store = self->target.embedded && !any && !self->cluster;
+    if (self->cluster && any)
+        field_reject(top, "cluster", "a cluster has its own endpoints; leave out the workload's");
+    else if (self->cluster)
+        add_cluster_nodes(self, top);
+    else if (!any && !self->own_store)
         put_from(top->object, "endpoints", get(top->object, "target"));
     for (uint32_t node = 0; self->own_store && node < self->store.n; node++) {
         endpoint *added = find_or_add(self, NULL, NULL);
@@ -80,7 +100,7 @@ void workload_parse_endpoints(workload *self, const fields *top) {
                      reads    ? "writes"
                      : writes ? "reads"
                               : "this target");
-    if (self->hosts && self->own_store)
+    if (self->hosts && (self->own_store || self->cluster))
         field_reject(top, "host",
                      "hosts need a store in common; start one with kav store, and give --endpoint");
 }

@@ -35,12 +35,17 @@ const option_spec target_option_specs[] = {
     {0},
 };
 
+static const asset *find_built_in(const char *folder, const char *name) {
+    char *path = string_format("%s/%s.json", folder, name);
+    const asset *found = strchr(name, '/') ? NULL : asset_find(path);
+    free(path);
+    return found;
+}
+
 /* A file, or else one of the documents built in from `folder`. */
 static json_t *load_named(const char *name, const char *base, const char *folder, const char *kind,
                           char *shown, size_t room, kav_error *error) {
-    char *built_in = string_format("%s/%s.json", folder, name);
-    const asset *found = strchr(name, '/') ? NULL : asset_find(built_in);
-    free(built_in);
+    const asset *found = find_built_in(folder, name);
     path_text path = path_join(base, name);
     const char *file = *base && *name != '/' ? path.text : name;
     snprintf(shown, room, "%s%s%.400s", found ? kind : "", found ? " " : "", found ? name : file);
@@ -62,15 +67,21 @@ static json_t *load_named(const char *name, const char *base, const char *folder
 }
 
 /* A saved workload must find its files from any folder. */
+static path_text absolute_path(const char *base, const char *path) {
+    char here[4096];
+    path_text whole = *base == '/' || !getcwd(here, sizeof here) ? path_join(base, path)
+                      : *base ? path_join(path_join(here, base).text, path)
+                              : path_join(here, path);
+    if (*path == '/')
+        snprintf(whole.text, sizeof whole.text, "%s", path);
+    return whole;
+}
+
 static void make_absolute(json_t *object, const char *base) {
     static const char *const paths[] = {"ca_file", "client_cert", "client_key", "file"};
-    char here[4096];
-    for (size_t i = 0; i < COUNT_OF(paths) && getcwd(here, sizeof here); i++) {
-        const char *path = get_text(object, paths[i]);
-        if (*path && *path != '/')
-            put_text(object, paths[i],
-                     path_join(*base == '/' ? base : path_join(here, base).text, path).text);
-    }
+    for (size_t i = 0; i < COUNT_OF(paths); i++)
+        if (*get_text(object, paths[i]))
+            put_text(object, paths[i], absolute_path(base, get_text(object, paths[i])).text);
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at))
         make_absolute(json_object_iter_value(at), base);
 }
@@ -81,14 +92,20 @@ static json_t *object_at(json_t *document, const char *name) {
     return get(document, name);
 }
 
+static bool flags_give_endpoints(const arguments *args) {
+    return argument_given(args, "endpoint") || argument_given(args, "read-endpoint") ||
+           argument_given(args, "write-endpoint");
+}
+
 static bool lay_over_target(json_t *document, const arguments *args, kav_error *error) {
     static const char *const lists[][2] = {{"endpoint", "endpoints"},
                                            {"read-endpoint", "read_endpoints"},
                                            {"write-endpoint", "write_endpoints"}};
     static const char *const files[][2] = {
         {"ca-file", "ca_file"}, {"client-cert", "client_cert"}, {"client-key", "client_key"}};
-    bool replaced = argument_given(args, lists[0][0]) || argument_given(args, lists[1][0]) ||
-                    argument_given(args, lists[2][0]);
+    bool replaced = flags_give_endpoints(args) || argument_given(args, "cluster");
+    if (flags_give_endpoints(args) && argument_given(args, "cluster"))
+        return error_set(error, "--cluster starts its own endpoints; give one or the other");
     for (size_t i = 0; i < 3; i++) {
         if (replaced &&
             json_object_set(document, lists[i][1], argument_list(args, lists[i][0])) != 0)
@@ -137,12 +154,13 @@ static void name_after_file(json_t *document, const char *path) {
             text_to_json(name, dot && dot > name ? (size_t)(dot - name) : strlen(name)));
 }
 
-static bool inline_target(json_t *document, const arguments *args, const char *base, origin *from,
-                          kav_error *error) {
+/* `stated_in` names the file that has the field. */
+static bool inline_target(json_t *document, const arguments *args, const char *base,
+                          const char *stated_in, origin *from, kav_error *error) {
     json_t *stated = get(document, "target");
     bool flagged = argument_given(args, "target");
     if (!flagged && has_value(document, "target") && !json_is_string(stated)) {
-        snprintf(from->profile, sizeof from->profile, "%.480s: target", from->workload);
+        snprintf(from->profile, sizeof from->profile, "%.480s: target", stated_in);
         return true;
     }
     char name[4096];
@@ -154,7 +172,7 @@ static bool inline_target(json_t *document, const arguments *args, const char *b
     json_t *target = load_named(chosen, flagged ? "" : base, "workloads/targets", "target",
                                 from->profile, sizeof from->profile, error);
     if (!target)
-        return flagged ? false : error_wrap(error, "%s: field \"target\"", from->workload);
+        return flagged ? false : error_wrap(error, "%s: field \"target\"", stated_in);
     fields_of(target, PROFILE_FIELDS,
               &(kav_error){{0}}); /* tidies the names; mistakes come later */
     name_after_file(target, chosen);
@@ -162,7 +180,97 @@ static bool inline_target(json_t *document, const arguments *args, const char *b
     return true;
 }
 
+/* Each {"from": FILE} among the files becomes its text, so that a saved workload is whole. */
+static bool inline_templates(json_t *role, const char *base, kav_error *error) {
+    json_t *files = get(role, "files"), *roles = get(role, "roles");
+    bool ok = true;
+    for (void *at = json_object_iter(files); ok && at; at = json_object_iter_next(files, at)) {
+        const char *path = get_text(json_object_iter_value(at), "from");
+        buffer text = {0};
+        if (!*path)
+            continue;
+        ok = file_read(absolute_path(base, path).text, LIMIT_DOCUMENT_BYTES, &text, error) &&
+             ((text_is_utf8(text.data, text.length) && strlen(text.data) == text.length) ||
+              error_set(error, "%s: a template must be text, in UTF-8", path));
+        if (ok)
+            json_object_iter_set_new(files, at, json_string(text.data));
+        buffer_free(&text);
+    }
+    for (void *at = json_object_iter(roles); ok && at; at = json_object_iter_next(roles, at))
+        ok = inline_templates(json_object_iter_value(at), base, error);
+    return ok;
+}
+
+/* `folder` is that of the file that has the cluster, or NULL if it is built in. */
+static bool anchor_cluster(json_t *cluster, const char *folder, kav_error *error) {
+    fields top = fields_of(cluster, CLUSTER_FIELDS, error);
+    field_format(&top, CLUSTER_FORMAT);
+    const char *stated = field_text(&top, "base", NULL);
+    if (!fields_ok(&top) || !folder)
+        return fields_ok(&top);
+    path_text base = absolute_path(folder, stated ? stated : ".");
+    char *tidy = realpath(base.text, NULL);
+    put_text(cluster, "base", tidy ? tidy : base.text);
+    free(tidy);
+    return inline_templates(cluster, get_text(cluster, "base"), error);
+}
+
+static bool load_cluster(json_t *document, const char *name, const char *base, origin *from,
+                         kav_error *error) {
+    json_t *cluster = load_named(name, base, "workloads/clusters", "cluster", from->cluster,
+                                 sizeof from->cluster, error);
+    if (!cluster)
+        return false;
+    path_text file = absolute_path(base, name);
+    bool ok = anchor_cluster(cluster,
+                             find_built_in("workloads/clusters", name) ? NULL : dirname(file.text),
+                             error) ||
+              error_wrap(error, "%s", from->cluster);
+    name_after_file(cluster, name);
+    put(document, "cluster", cluster);
+    return ok;
+}
+
+/* The cluster's target stands in for the workload's, and is found from the cluster's folder. */
+static bool inline_cluster_and_target(json_t *document, const arguments *args, const char *base,
+                                      origin *from, kav_error *error) {
+    json_t *stated = get(document, "cluster");
+    bool flagged = argument_given(args, "cluster");
+    if (flagged) {
+        if (!load_cluster(document, argument_text(args, "cluster", ""), "", from, error))
+            return false;
+    } else if (json_is_string(stated)) {
+        if (!load_cluster(document, json_text(stated), base, from, error))
+            return error_wrap(error, "%s: field \"cluster\"", from->workload);
+    } else if (json_is_object(stated) && !anchor_cluster(stated, base, error)) {
+        return error_wrap(error, "%s: cluster", from->workload);
+    }
+    const json_t *cluster = get(document, "cluster");
+    bool has_own =
+        argument_given(args, "target") ||
+        (has_value(document, "target") && !(flagged && text_is(document, "target", "builtin")));
+    if (json_is_object(cluster) && !has_own) {
+        if (!has_value(cluster, "target"))
+            return error_set(error, "%s: the cluster has no \"target\"; add one, or give --target",
+                             *from->cluster ? from->cluster : from->workload);
+        put(document, "target", json_deep_copy(get(cluster, "target")));
+        base = get_text(cluster, "base");
+    }
+    bool ok =
+        inline_target(document, args, base,
+                      has_own || !*from->cluster ? from->workload : from->cluster, from, error);
+    if (flags_give_endpoints(args) && cluster) {
+        for (void *at = json_object_iter(get(cluster, "parameters")); at;
+             at = json_object_iter_next(get(cluster, "parameters"), at))
+            json_object_del(get(document, "set"), json_object_iter_key(at));
+        json_object_del(document, "cluster");
+        json_object_del(document, "nodes");
+    }
+    return ok;
+}
+
 json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
+    *from = (origin){0};
     const char *name = args->operand_count > 0 ? args->operands[0] : "default";
     json_t *document =
         load_named(name, "", "workloads", "workload", from->workload, sizeof from->workload, error);
@@ -179,7 +287,7 @@ json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
     make_absolute(get(document, "access"), base);
     lay_over_fields(document, args);
     ok = ok && lay_over_target(document, args, error) &&
-         inline_target(document, args, base, from, error);
+         inline_cluster_and_target(document, args, base, from, error);
     free(copy);
     if (ok)
         return document;

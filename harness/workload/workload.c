@@ -29,6 +29,9 @@ static void parse_identity(workload *self, const fields *top) {
     self->own_run_id =
         field_given(top, "run_id") && (!field_given(top, "started") || field_given(top, "host"));
     put_text(top->object, "started", text);
+    self->started = get_text(top->object, "started");
+    self->variant = field_text(top, "variant", NULL);
+    self->replay = field_given(top, "replay") && field_bool(top, "replay", false);
     snprintf(text, sizeof text, "%012" PRIx64, fresh_random() >> 16);
     if (!self->own_run_id)
         put_text(top->object, "run_id", text);
@@ -67,8 +70,12 @@ static void parse_set(workload *self, const fields *top) {
 
 static bool parse_target(workload *self, kav_error *error) {
     json_t *target = get(self->document, "target");
-    return profile_settle_parameters(target, self->set, self->settings, error) &&
-           profile_parse(&self->target, target, self->set, error) &&
+    json_t *others = json_object();
+    json_object_update(others, self->settings);
+    json_object_update(others, self->cluster ? self->cluster->parameters : NULL);
+    bool settled = profile_settle_parameters(target, self->set, others, error);
+    json_decref(others);
+    return settled && profile_parse(&self->target, target, self->set, error) &&
            (!self->target.embedded ||
             store_options_parse(&self->store, self->set, self->load.mix.seed, error));
 }
@@ -86,6 +93,8 @@ static bool parse_all(workload *self, const origin *from, workload_use use, kav_
     self->bounds = bounds_parse(&top);
     credentials_parse(&self->access, &top, use == WORKLOAD_READY);
     workload_parse_settings(self, &top);
+    if (!workload_parse_cluster(self, &top, from))
+        return false;
     if (fields_ok(&top) && !parse_target(self, error))
         return error_wrap(error, "%s", from->profile);
     workload_parse_endpoints(self, &top);
@@ -114,6 +123,7 @@ void workload_free(workload *self) {
         free(self->endpoints[i].name);
         free(self->endpoints[i].url);
     }
+    free(self->cluster);
     profile_free(&self->target);
     credentials_free(&self->access);
     json_decref(self->document);

@@ -20,7 +20,7 @@
     " " BOUNDS_FIELDS
 #define WORKLOAD_FIELDS                                                                            \
     "format name description target cluster endpoints read_endpoints write_endpoints set access "  \
-    "quiet final_reads settings prefix started " WORKLOAD_FLAG_FIELDS
+    "quiet final_reads settings prefix started variant replay " WORKLOAD_FLAG_FIELDS
 
 #define FAULTS_FIELDS "faults fault"
 
@@ -42,7 +42,9 @@ typedef struct {
 /* Text and JSON are borrowed from the document. */
 typedef struct {
     json_t *document; /* as resolved: every default is stated, and the profile is inside it */
-    const char *name;
+    const char *name, *started;
+    const char *variant; /* or NULL; like `replay`, it only labels the run */
+    bool replay;
     profile target;
     json_t *set;
     credentials access;
@@ -70,7 +72,7 @@ typedef struct {
 
 /* Where a document came from, for messages. */
 typedef struct {
-    char workload[512], profile[512];
+    char workload[512], profile[512], cluster[512];
 } origin;
 
 /* The flags that say what to run against. */
@@ -91,6 +93,8 @@ workload *workload_parse(const json_t *document, const origin *from, workload_us
 void workload_free(workload *self);
 
 /* These are parts of workload_parse(). */
+/* False only for a mistake inside the cluster, whose message names its file. */
+bool workload_parse_cluster(workload *self, const fields *top, const origin *from);
 void workload_parse_endpoints(workload *self, const fields *top);
 void workload_parse_faults(workload *self, const fields *top);
 void workload_parse_settings(workload *self, const fields *top);
