@@ -39,8 +39,8 @@ static void reap(local_cluster *self, uint32_t place, bool all) {
             continue;
         self->exits = memory_reserve(self->exits, &self->exit_capacity, self->exit_count + 1,
                                      sizeof *self->exits);
-        node_exit *noted = &self->exits[self->exit_count++];
-        *noted = (node_exit){.node = one->node.plan->name, .excused = one->wiped};
+        node_death *noted = &self->exits[self->exit_count++];
+        *noted = (node_death){.node = one->node.plan->name, .excused = one->wiped};
         snprintf(one->exited, sizeof one->exited, "%s", text.data);
         buffer_add_char(&text, '\n');
         node_add_log_end(&one->node, "\n", sizeof noted->text - 200, &text);
@@ -50,7 +50,7 @@ static void reap(local_cluster *self, uint32_t place, bool all) {
     publish_keepers(self, place);
 }
 
-bool cluster_next_exit(local_cluster *self, node_exit *out) {
+bool cluster_next_death(local_cluster *self, node_death *out) {
     pthread_mutex_lock(&self->lock);
     EACH_PLACE (self, cluster_plan_all(self->plan), place) {
         reap(self, place, false);

@@ -43,9 +43,9 @@ typedef struct {
     const char *node;
     bool excused;    /* it had been wiped, and a correct store may refuse to go on then */
     char text[2048]; /* how it ended, then the end of its log */
-} node_exit;
+} node_death;
 
 /* Gives each exit that kav did not cause, once. It does not wait, and is cheap. */
-bool cluster_next_exit(local_cluster *self, node_exit *out);
+bool cluster_next_death(local_cluster *self, node_death *out);
 
 #endif

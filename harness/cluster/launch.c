@@ -118,8 +118,8 @@ static void discard(local_cluster *self) {
 }
 
 void cluster_abandon(local_cluster *self, kav_error *error) {
-    node_exit ended;
-    if (self && cluster_next_exit(self, &ended)) {
+    node_death ended;
+    if (self && cluster_next_death(self, &ended)) {
         kav_error_format(error, "%s %.*s before the load began", ended.node,
                          (int)strcspn(ended.text, "\n"), ended.text);
         node_blame(

@@ -31,7 +31,7 @@ struct local_cluster {
     pthread_mutex_t lock; /* for the next four */
     member members[LIMIT_CLUSTER_NODES];
     unsigned rules_in_force;
-    node_exit *exits;
+    node_death *exits;
     size_t exit_count, exit_capacity;
 
     uint32_t opened; /* how many nodes */

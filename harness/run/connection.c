@@ -51,7 +51,7 @@ void connection_close(connection *self) {
 
 bool connection_note_exits(connection *self, recorder *tape) {
     bool any = false;
-    for (node_exit ended; self->cluster && cluster_next_exit(self->cluster, &ended);) {
+    for (node_death ended; self->cluster && cluster_next_death(self->cluster, &ended);) {
         char *note = string_format("after its wipe, %s %.*s, as a store may that has lost its data",
                                    ended.node, (int)strcspn(ended.text, "\n"), ended.text);
         recorder_mark(tape, ended.excused ? MARK_NOTE : MARK_EXITED,

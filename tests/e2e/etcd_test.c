@@ -8,41 +8,40 @@
 
 enum { MEMBERS = 3 };
 
-static void write_workload(cluster_fixture etcd, const char *fields) {
-    scratch_write("w.json", format("{\"target\": \"etcd\", \"endpoints\": %s, \"clients\": 12, "
-                                   "\"keys\": 3, %s}",
-                                   etcd.endpoints, fields));
-}
-
 Test(etcd, default_reads_pass) {
-    cluster_fixture etcd = cluster_start("etcd");
-    write_workload(etcd, "\"ops\": 1500");
-    json_t *result = result_of(KAV("run", "w.json", "--json"), 0);
-    process_stop(etcd.process);
-    cr_assert(int_at(result, "min_k") == 1 && int_at(result, "reads") > 500);
+    json_t *result = result_of(KAV("run", "--cluster", "etcd", "--clients", "12", "--ops", "600",
+                                   "--json", "--out", "run"),
+                               0);
+    cr_assert(int_at(result, "min_k") == 1 && int_at(result, "reads") > 200);
     cr_assert_eq(json_array_size(json_at(result, "nodes")), MEMBERS);
+    assert_exit(SHELL("grep -q 'became leader' run/logs/n[123].log"), 0);
 }
 
-Test(etcd, default_reads_pass_while_members_are_paused_and_killed_in_turn) {
-    cluster_fixture etcd = cluster_start("etcd");
-    write_workload(
-        etcd, "\"duration\": \"600s\", \"timeout\": \"700ms\", \"faults\": ["
-              "{\"name\": \"pause\", \"at\": \"300ms\", \"for\": \"500ms\", \"every\": \"1100ms\","
-              " \"count\": 3, \"start\": [\"pkill\", \"-STOP\", \"-F\", \"{node}.pid\"],"
-              " \"stop\": [\"pkill\", \"-CONT\", \"-F\", \"{node}.pid\"]},"
-              "{\"name\": \"kill\", \"at\": \"3600ms\", \"for\": \"400ms\", \"every\": \"1600ms\","
-              " \"count\": 3, \"stop\": [\"rm\", \"{node}.down\"], \"start\": [\"sh\", \"-c\","
-              " \"touch $1.down; pkill -KILL -F $1.pid\", \"sh\", \"{node}\"]}]");
-    const char *the_last_one_is_back =
-        "sed -n '/\"stop\",\"value\":\"kill-n3\"/,$p' run/history.jsonl |"
-        " grep '\"ok\",\"f\":\"read\".*\"n3\"' | sed -n 20p | grep -q .";
+Test(etcd, default_reads_pass_under_pauses_kills_and_whole_partitions) {
+    scratch_write(
+        "w.json",
+        "{\"cluster\": \"etcd\", \"set\": {\"heartbeat_ms\": 30, \"election_ms\": 300},"
+        " \"clients\": 12, \"keys\": 3, \"rate\": 100, \"duration\": \"600s\","
+        " \"timeout\": \"1s\", \"give_up_after\": \"120s\","
+        " \"faults\": [{\"name\": \"all\", \"at\": \"300ms\", \"rest\": \"600ms\", \"count\": 4, "
+        "\"episodes\": ["
+        "  {\"nodes\": [\"leader\"], \"steps\": [{\"kind\": \"pause\", \"for\": \"800ms\"}]},"
+        "  {\"nodes\": [\"leader\"], \"steps\": [{\"kind\": \"partition\", \"for\": \"800ms\"}]},"
+        "  {\"nodes\": [\"leader\"], \"steps\": [{\"kind\": \"kill\", \"for\": \"500ms\"}]},"
+        "  {\"nodes\": [\"all\"], \"steps\": [{\"kind\": \"kill\", \"for\": \"10ms\"}]}]}]}");
+    const char *all_are_back =
+        "for n in n1 n2 n3; do"
+        " awk '/\"f\":\"stop\"/ { stops++ } stops == 4' run/history.jsonl |"
+        " grep '\"ok\",\"f\":\"read\".*\"'$n'\"' | sed -n 10p | grep -q . || exit 1; done";
     outcome ended =
-        process_interrupt_when(KAV_START("run", "w.json", "--out", "run"), the_last_one_is_back);
-    process_stop(etcd.process);
+        process_interrupt_when(KAV_START("run", "w.json", "--out", "run"), all_are_back);
     assert_exit(ended, 0); /* a fail prints its witness */
     json_t *result = parse_json(scratch_read("run/result.json"));
-    cr_assert_eq(json_array_size(json_at(result, "faults")), 6);
+    cr_assert_eq(int_at(result, "min_k"), 1);
+    cr_assert_eq(json_array_size(json_at(result, "faults")), 4);
     cr_assert_gt(int_at(result, "outcomes.fail") + int_at(result, "outcomes.info"), 0);
+    /* The first election, and one at least for each kill. */
+    assert_exit(SHELL("test $(cat run/logs/n?.log | grep -c 'became leader') -ge 3"), 0);
 }
 
 static json_t *status_of(cluster_fixture etcd, int member) {
@@ -64,39 +63,38 @@ static int find_leader(cluster_fixture etcd) {
     }
 }
 
-static void signal_member(int member, int signal) {
-    pid_t pid = (pid_t)strtol(scratch_read(format("n%d.pid", member % MEMBERS + 1)), NULL, 10);
-    cr_assert(pid > 1 && kill(pid, signal) == 0);
-}
-
 /* A paused follower finds all that it missed in its sockets, and may catch up before it answers a
  * read. A paused leader does not: its successor sends it nothing more until it has replied. So it
- * stays behind for as long as the others are paused in their turn. */
-static void wake_a_deposed_leader_alone(cluster_fixture etcd) {
+ * stays behind for as long as the others are paused in their turn. Returns those. */
+static node_set wake_a_deposed_leader_alone(cluster_fixture etcd) {
     int leader = find_leader(etcd), other = (leader + 1) % MEMBERS;
-    signal_member(leader, SIGSTOP);
+    cluster_pause(etcd.nodes, NODE_BIT(leader));
     long goal = revision_of(etcd, other) + 100;
     for (int attempt = 0; revision_of(etcd, other) < goal; attempt++) {
         require(attempt < 1200, "the other members take no writes");
         pause_for(50);
     }
-    signal_member(leader + 1, SIGSTOP);
-    signal_member(leader + 2, SIGSTOP);
-    signal_member(leader, SIGCONT);
+    node_set others = (NODE_BIT(MEMBERS) - 1) & ~NODE_BIT(leader);
+    cluster_pause(etcd.nodes, others);
+    cluster_resume(etcd.nodes, NODE_BIT(leader));
+    return others;
 }
 
 Test(etcd, serializable_reads_from_a_member_that_was_paused_fail) {
     cluster_fixture etcd = cluster_start("etcd");
-    write_workload(etcd, "\"duration\": \"600s\", \"timeout\": \"700ms\"");
+    scratch_write(
+        "w.json",
+        format("{\"target\": \"etcd\", \"endpoints\": %s, \"clients\": 12, \"keys\": 3, \"rate\": "
+               "400, \"duration\": \"600s\", \"timeout\": \"700ms\", \"give_up_after\": \"120s\"}",
+               etcd.endpoints));
     child run = KAV_START("run", "w.json", "--set", "serializable=true", "--json", "--out", "run");
     wait_until("grep -q '\"ok\",\"f\":\"write\"' run/history.jsonl");
-    wake_a_deposed_leader_alone(etcd);
+    node_set paused = wake_a_deposed_leader_alone(etcd);
     wait_until("\"$KAV\" check run -k 10; test $? = 1");
-    for (int member = 0; member < MEMBERS; member++)
-        signal_member(member, SIGCONT);
+    cluster_resume(etcd.nodes, paused);
     kill(run.pid, SIGINT);
     json_t *result = result_of(process_wait(run), 1);
-    process_stop(etcd.process);
+    cluster_shut_down(etcd.nodes);
     cr_assert_gt(int_at(result, "min_k"), 10);
     assert_exit(KAV("check", format("run/%s", text_at(result, "smallest_witness.witness_file"))),
                 1);

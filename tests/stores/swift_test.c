@@ -1,25 +1,34 @@
 #include "tests/support/servers.h"
 
-/* An object server is down while the keys are overwritten, and back for the final reads. Each of
- * those goes to it one time in three. */
+#define OK_WRITES "grep -c '\"ok\",\"f\":\"write\"' %s/history.jsonl"
+
+/* An object server is down while keys are overwritten, and then answers one read in three. */
+static outcome run_through_an_outage(cluster_fixture swift, const char *newest, const char *until) {
+    scratch_write("w.json", format("{\"target\": \"swift\", \"endpoints\": %s, \"clients\": 4,"
+                                   " \"keys\": 10, \"reads\": 0.7, \"duration\": \"600s\","
+                                   " \"timeout\": \"30s\", \"cleanup\": false}",
+                                   swift.endpoints));
+    child run =
+        KAV_START("run", "w.json", "--set", format("newest=%s", newest), "--json", "--out", newest);
+    kav_error error;
+    do {
+        const char *writes = format(OK_WRITES, newest);
+        wait_until(format("test $(%s) -gt %d", writes, atoi(SHELL(writes).out) + 10));
+        cluster_kill(swift.nodes, NODE_BIT(2));
+        wait_until(format("test $(%s) -gt %d", writes, atoi(SHELL(writes).out) + 15));
+        cr_assert(cluster_restart(swift.nodes, NODE_BIT(2), &error), "%s", error.text);
+        wait_until(format("test $(%s) -gt %d", writes, atoi(SHELL(writes).out) + 10));
+    } while (SHELL(until).code != 0);
+    return process_interrupt_when(run, "true");
+}
+
 Test(swift, an_object_server_that_missed_writes_serves_stale_reads) {
     cluster_fixture swift = cluster_start("swift");
-    scratch_write("down", "touch $1.down; pkill -KILL -F $1.pid");
-    scratch_write("up", "rm $1.down; port=$(sed -n 's/^bind_port = //p' $1.conf)\n"
-                        "until (exec 3<>/dev/tcp/127.0.0.1/$port); do sleep 0.1; done");
-    scratch_write(
-        "outage.json",
-        format("{\"target\": \"swift\", \"endpoints\": %s, \"clients\": 4, \"keys\": 40,"
-               " \"reads\": 0.3, \"seed\": 1, \"duration\": \"7s\", \"timeout\": \"10s\", "
-               "\"faults\": ["
-               "{\"name\": \"outage\", \"nodes\": [\"object2\"], \"at\": \"4s\", \"for\": \"1h\","
-               " \"start\": [\"bash\", \"down\", \"{node}\"], \"stop\": [\"bash\", \"up\", "
-               "\"{node}\"]}]}",
-               swift.endpoints));
-    json_t *plain = result_of(KAV("run", "outage.json", "--json", "--out", "plain"), 1);
-    outcome newest_run = KAV("run", "outage.json", "--set", "newest=true", "--json");
-    process_stop(swift.process);
-    assert_exit(KAV("check", format("plain/%s", text_at(plain, "smallest_witness.witness_file"))),
+    json_t *plain =
+        result_of(run_through_an_outage(swift, "false", "\"$KAV\" check false; test $? = 1"), 1);
+    outcome newest_run = run_through_an_outage(swift, "true", "true");
+    cluster_shut_down(swift.nodes);
+    assert_exit(KAV("check", format("false/%s", text_at(plain, "smallest_witness.witness_file"))),
                 1);
 
     /* X-Newest asks every replica, but promises no atomicity, so its verdict is only reported. */
