@@ -1,5 +1,6 @@
 #include "checkers/support/parallel.h"
 #include "harness/commands/command.h"
+#include "harness/judge/judge.h"
 #include "harness/reports/reports.h"
 
 #include <stdlib.h>
@@ -54,8 +55,10 @@ static int check_within(const arguments *args, json_t *stated, kav_error *error)
         !judge_files((const char *const *)args->operands, args->operand_count, &how, &judged,
                      error))
         return EXIT_TROUBLE;
-    bool saved = how.folder && report_save(how.folder, &judged, error);
-    int code = report_print(judged.result, saved ? how.folder : NULL, argument_given(args, "json"));
+    result *found = result_from_json(judged.result);
+    bool saved = how.folder && report_save(how.folder, found, judged.charts, error);
+    int code = report_print(found, saved ? how.folder : NULL, argument_given(args, "json"));
+    result_free(found);
     judgement_free(&judged);
     return how.folder && !saved ? EXIT_TROUBLE : code;
 }

@@ -1,6 +1,5 @@
 #include "harness/base/json.h"
 #include "harness/commands/command.h"
-#include "harness/judge/result.h"
 #include "harness/reports/grid.h"
 #include "harness/reports/phrases.h"
 
@@ -9,108 +8,190 @@ static const option_spec options[] = {
     {0},
 };
 
-/* Gamma and the share of stale reads vary from run to run, so they count only through a gate. */
-static json_t *find_regressions(const json_t *before, const json_t *after) {
-    json_t *found = json_array();
-    bool comparable = get_bool(before, "weighted") == get_bool(after, "weighted");
-    if (has_value(before, "min_k_lower") && !has_value(after, "min_k_lower"))
-        append_message(found, "the second run has anomalies, and the first had none");
-    else if (comparable && has_value(before, "min_k_upper") &&
-             get_int(after, "min_k_lower") > get_int(before, "min_k_upper"))
-        append_message(found, "the least k rose from %s to %s", phrase_min_k(before).text,
-                       phrase_min_k(after).text);
-    size_t i;
-    const json_t *gate;
-    json_array_foreach (get(after, "gates"), i, gate) {
-        const char *field = text_is(gate, "name", "max_gamma_ns")      ? "gamma_ns"
-                            : text_is(gate, "name", "max_stale_share") ? "stale_share"
-                                                                       : NULL;
-        if (field && verdict_in(gate) == KAV_FAIL && has_value(before, field) &&
-            get_real(before, field) <= get_real(gate, "limit"))
-            append_message(found, "%s The first run was within it.", phrase_gate(after, gate).text);
-    }
-    return found;
-}
+typedef struct {
+    int64_t format;
+    kav_verdict verdict;
+    text_list regressions, doubts;
+    staleness first, second;
+} comparison;
 
-static bool shows_something(const json_t *result) {
-    return verdict_in(result) != KAV_UNKNOWN && get_int(result, "reads") > 0;
+// clang-format off
+static const schema comparison_schema = SCHEMA_STRUCT(comparison,
+    MEMBER(comparison, format, "format", schema_integer),
+    MEMBER(comparison, verdict, "verdict", verdict_schema),
+    MEMBER(comparison, regressions, "regressions", schema_texts),
+    MEMBER(comparison, doubts, "reasons", schema_texts),
+    MEMBER(comparison, first, "first", staleness_schema),
+    MEMBER(comparison, second, "second", staleness_schema));
+// clang-format on
+
+static bool shows_something(const result *found) {
+    return found->verdict != KAV_UNKNOWN && found->stale.reads > 0;
 }
 
 /* Whether the bounds on the two least ks leave no room for a rise. */
-static bool is_no_worse(const json_t *before, const json_t *after) {
-    if (shows_something(before) && !has_value(before, "min_k_lower"))
+static bool is_no_worse(const result *before, const result *after) {
+    if (shows_something(before) && before->stale.k.lower == 0)
         return true; /* nothing is worse than an anomaly */
-    return get_bool(before, "weighted") == get_bool(after, "weighted") &&
-           has_value(after, "min_k_upper") &&
-           get_int(after, "min_k_upper") <= get_int(before, "min_k_lower");
+    return before->weighted == after->weighted && after->stale.k.upper > 0 &&
+           after->stale.k.upper <= before->stale.k.lower;
 }
 
-static void print_table(char *const *paths, const json_t *a, const json_t *b) {
+static void compare_k(comparison *self, const result *before, const result *after) {
+    k_range was = before->stale.k, is = after->stale.k;
+    if (was.lower > 0 && is.lower == 0 && after->keys.count > 0)
+        text_list_say(&self->regressions, "the second run has anomalies, and the first had none");
+    else if (before->weighted == after->weighted && was.upper > 0 && is.lower > was.upper)
+        text_list_say(&self->regressions, "the least k rose from %s to %s",
+                      phrase_least_k(was).text, phrase_least_k(is).text);
+}
+
+static void compare_guarantees(comparison *self) {
+    for (kav_guarantee g = 0; g < KAV_GUARANTEE_COUNT; g++) {
+        if (self->first.guarantees[g] != HOLDS)
+            continue;
+        if (self->second.guarantees[g] == BROKEN)
+            text_list_say(&self->regressions,
+                          "%s held in the first run, and is broken in the second",
+                          kav_guarantee_name(g));
+        else if (self->second.guarantees[g] == UNDECIDED)
+            text_list_say(&self->doubts, "whether %s still holds was not decided",
+                          kav_guarantee_name(g));
+    }
+}
+
+/* Age and the other figures vary from run to run, so they count only through a gate. */
+static void compare_gates(comparison *self, const result *before, const result *after) {
+    LIST_EACH (asked, after->gates) {
+        gate_question asks = asked->kind->asks;
+        if (asked->verdict != KAV_FAIL)
+            continue;
+        if (asks == ASKS_NO_EXIT && before->exits.count == 0)
+            text_list_say(&self->regressions, "%s None did in the first run.",
+                          phrase_gate(after, asked).text);
+        if (asks != ASKS_AT_MOST && asks != ASKS_AT_LEAST)
+            continue;
+        long double was = asked->kind->figure(before);
+        if (was < 0)
+            text_list_say(&self->doubts,
+                          "the second run breaks %s, which the first did not measure",
+                          asked->kind->name);
+        else if (!gate_is_broken_by(asked, was))
+            text_list_say(&self->regressions, "%s The first run was within it.",
+                          phrase_gate(after, asked).text);
+    }
+}
+
+static comparison compare_results(const result *before, const result *after) {
+    comparison self = {.format = RESULT_FORMAT, .first = before->stale, .second = after->stale};
+    if (!shows_something(after) || !is_no_worse(before, after) ||
+        !(shows_something(before) || after->verdict == KAV_PASS))
+        text_list_say(&self.doubts, "the runs show too little to tell whether the least k rose");
+    if (shows_something(before)) {
+        compare_k(&self, before, after);
+        compare_guarantees(&self);
+        compare_gates(&self, before, after);
+    }
+    if (self.regressions.count > 0)
+        schema_release(&schema_texts, &self.doubts);
+    self.verdict = self.regressions.count ? KAV_FAIL : self.doubts.count ? KAV_UNKNOWN : KAV_PASS;
+    return self;
+}
+
+static void add_runs(grid *rows, const run_summary *a, const run_summary *b) {
+    grid_cells(rows, "target", a->target, b->target, NULL);
+    json_t *value;
+    const char *name;
+    json_object_foreach (b->set, name, value) {
+        if (!json_equal(value, get(a->set, name)))
+            grid_cells(rows, name, get_text(a->set, name), json_text(value), NULL);
+    }
+}
+
+static void add_figures(grid *rows, const char *name, long double a, long double b,
+                        gate_unit unit) {
+    grid_cells(rows, name, phrase_figure(a, unit).text, phrase_figure(b, unit).text, NULL);
+}
+
+static phrase fresh_after(const freshness *fresh) {
+    return !fresh || fresh->share < 0 ? phrase_of("-")
+                                      : phrase_of("%s (%s)", phrase_duration(fresh->after).text,
+                                                  phrase_share(fresh->share).text);
+}
+
+static void add_staleness(grid *rows, const result *a, const result *b) {
+    static const char *const words[] = {
+        [HOLDS] = "holds", [BROKEN] = "broken", [UNDECIDED] = "undecided", [NOT_SHOWN] = "-"};
+    const staleness *was = &a->stale, *is = &b->stale;
+    grid_cells(rows, "least k", phrase_least_k(was->k).text, phrase_least_k(is->k).text, NULL);
+    add_figures(rows, "oldest read", a->timed ? was->age : UNMEASURED,
+                b->timed ? is->age : UNMEASURED, UNIT_DURATION);
+    grid_cells(rows, "fresh after", fresh_after(a->fresh).text, fresh_after(b->fresh).text, NULL);
+    add_figures(rows, "gamma", was->gamma, is->gamma, UNIT_DURATION);
+    grid_cells(rows, "stale reads", phrase_stale_reads(was->stale_reads, was->reads).text,
+               phrase_stale_reads(is->stale_reads, is->reads).text, NULL);
+    for (kav_guarantee g = 0; g < KAV_GUARANTEE_COUNT; g++)
+        if (was->guarantees[g] != NOT_SHOWN || is->guarantees[g] != NOT_SHOWN)
+            grid_cells(rows, kav_guarantee_name(g), words[was->guarantees[g]],
+                       words[is->guarantees[g]], NULL);
+}
+
+static void add_load(grid *rows, const result *a, const result *b) {
+    static const latencies none = {.read = {.p50 = UNMEASURED, .p99 = UNMEASURED},
+                                   .write = {.p50 = UNMEASURED, .p99 = UNMEASURED}};
+    const latencies *was = a->latency ? a->latency : &none, *is = b->latency ? b->latency : &none;
+    add_figures(rows, "operations", a->stale.operations, b->stale.operations, UNIT_COUNT);
+    add_figures(rows, "availability", a->availability, b->availability, UNIT_SHARE);
+    add_figures(rows, "ok/s", a->throughput, b->throughput, UNIT_COUNT);
+    add_figures(rows, "read p50", was->read.p50, is->read.p50, UNIT_DURATION);
+    add_figures(rows, "read p99", was->read.p99, is->read.p99, UNIT_DURATION);
+    add_figures(rows, "write p50", was->write.p50, is->write.p50, UNIT_DURATION);
+    add_figures(rows, "write p99", was->write.p99, is->write.p99, UNIT_DURATION);
+}
+
+static void print_comparison(const comparison *self, char *const *paths, const result *a,
+                             const result *b) {
     grid rows = {0};
-    const json_t *run_a = get(a, "run"), *run_b = get(b, "run");
     grid_cells(&rows, "", paths[0], paths[1], NULL);
-    if (run_a && run_b) {
-        grid_cells(&rows, "target", get_text(run_a, "target"), get_text(run_b, "target"), NULL);
-        json_t *value;
-        const char *name;
-        json_object_foreach (get(run_b, "set"), name, value) {
-            if (!json_equal(value, get(get(run_a, "set"), name)))
-                grid_cells(&rows, name, get_text(get(run_a, "set"), name), json_text(value), NULL);
-        }
-    }
-    grid_cells(&rows, "verdict", get_text(a, "verdict"), get_text(b, "verdict"), NULL);
-    grid_cells(&rows, "bound k", phrase_count(a, "k").text, phrase_count(b, "k").text, NULL);
-    grid_cells(&rows, "least k", phrase_min_k(a).text, phrase_min_k(b).text, NULL);
-    grid_cells(&rows, "gamma", phrase_duration(a, "gamma_ns").text,
-               phrase_duration(b, "gamma_ns").text, NULL);
-    grid_cells(&rows, "stale reads", phrase_stale_reads(a).text, phrase_stale_reads(b).text, NULL);
-    grid_cells(&rows, "operations", phrase_count(a, "operations").text,
-               phrase_count(b, "operations").text, NULL);
-    grid_cells(&rows, "availability", phrase_share(a, "availability").text,
-               phrase_share(b, "availability").text, NULL);
-    grid_cells(&rows, "ok/s", phrase_count(a, "throughput").text,
-               phrase_count(b, "throughput").text, NULL);
-    for (int i = 0; i < 4; i++) {
-        const char *f = i < 2 ? "read" : "write", *field = i % 2 ? "p99_ns" : "p50_ns";
-        grid_row(&rows);
-        grid_cell(&rows, "%s %.3s", f, field);
-        grid_cell(&rows, "%s", phrase_duration(get(get(a, "latency"), f), field).text);
-        grid_cell(&rows, "%s", phrase_duration(get(get(b, "latency"), f), field).text);
-    }
+    if (a->run && b->run)
+        add_runs(&rows, a->run, b->run);
+    grid_cells(&rows, "verdict", kav_verdict_name(a->verdict), kav_verdict_name(b->verdict), NULL);
+    add_figures(&rows, "bound k", result_gate(a, GATE_K) ? a->k : UNMEASURED,
+                result_gate(b, GATE_K) ? b->k : UNMEASURED, UNIT_COUNT);
+    add_staleness(&rows, a, b);
+    add_load(&rows, a, b);
     buffer text = {0};
     grid_flush(&rows, &text);
     puts(text.data);
     buffer_free(&text);
+    LIST_EACH (regression, self->regressions)
+        printf("Regression: %s\n", *regression);
+    LIST_EACH (doubt, self->doubts)
+        printf("Unknown: %s.\n", *doubt);
+    if (self->verdict == KAV_PASS)
+        puts("No consistency regression.");
 }
 
 static int compare(const arguments *args, kav_error *error) {
-    json_t *before = result_load(args->operands[0], error);
-    json_t *after = before ? result_load(args->operands[1], error) : NULL;
+    result *before = result_read(args->operands[0], error);
+    result *after = before ? result_read(args->operands[1], error) : NULL;
     if (!after) {
-        json_decref(before);
+        result_free(before);
         return EXIT_TROUBLE;
     }
-    json_t *found = shows_something(before) ? find_regressions(before, after) : json_array();
-    bool decided = shows_something(after) && is_no_worse(before, after) &&
-                   (shows_something(before) || verdict_in(after) == KAV_PASS);
-    kav_verdict verdict = json_array_size(found) > 0 ? KAV_FAIL : decided ? KAV_PASS : KAV_UNKNOWN;
+    comparison self = compare_results(before, after);
     if (argument_given(args, "json")) {
-        json_t *finding = json_pack("{sisssO}", "format", RESULT_FORMAT, "verdict",
-                                    kav_verdict_name(verdict), "regressions", found);
+        json_t *finding = schema_save(&comparison_schema, &self);
         json_print(finding);
         json_decref(finding);
     } else {
-        print_table(args->operands, before, after);
-        for (size_t i = 0; i < json_array_size(found); i++)
-            printf("Regression: %s\n", json_text(json_array_get(found, i)));
-        if (verdict != KAV_FAIL)
-            puts(decided ? "No consistency regression."
-                         : "Unknown: the runs show too little to tell whether the least k rose.");
+        print_comparison(&self, args->operands, before, after);
     }
-    json_decref(found);
-    json_decref(before);
-    json_decref(after);
-    return (int)verdict;
+    int code = (int)self.verdict;
+    schema_release(&comparison_schema, &self);
+    result_free(before);
+    result_free(after);
+    return code;
 }
 
 const command compare_command = {
@@ -119,7 +200,8 @@ const command compare_command = {
     .operands = "RUN_DIR RUN_DIR",
     .description =
         "Exits 1 if the second run is less consistent than the first: its least k is greater, it\n"
-        "alone has anomalies, or it breaks a gate that the first was within.\n"
+        "alone has anomalies, it breaks a guarantee that the first held, or it breaks a gate,\n"
+        "such as --max-age, that the first was within.\n"
         "Exits 2 if it cannot tell.\n",
     .examples = "kav compare results/baseline results/nightly/latest\n",
     .least_operands = 2,

@@ -1,4 +1,5 @@
 #include "harness/commands/command.h"
+#include "harness/judge/judge.h"
 #include "harness/judge/result.h"
 #include "harness/reports/reports.h"
 
@@ -18,8 +19,10 @@ static int merge(const arguments *args, kav_error *error) {
     json_decref(results);
     if (whole.result) /* that file is in its shard's folder */
         json_object_del(json_object_get(whole.result, "smallest_witness"), "witness_file");
-    ok = whole.result && (!folder || report_save(folder, &whole, error));
-    int code = ok ? report_print(whole.result, folder, argument_given(args, "json")) : EXIT_TROUBLE;
+    result *found = whole.result ? result_from_json(whole.result) : NULL;
+    ok = found && (!folder || report_save(folder, found, NULL, error));
+    int code = ok ? report_print(found, folder, argument_given(args, "json")) : EXIT_TROUBLE;
+    result_free(found);
     judgement_free(&whole);
     return code;
 }

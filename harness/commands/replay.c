@@ -3,7 +3,6 @@
 #include "harness/base/signals.h"
 #include "harness/commands/command.h"
 #include "harness/faults/command.h"
-#include "harness/judge/result.h"
 #include "harness/reports/reports.h"
 
 #include "harness/run/run.h"
@@ -56,22 +55,22 @@ static int try_repeatedly(const json_t *document, const origin *from, const argu
             snprintf(label, sizeof label, "try %lld  ", (long long)try);
         run_outcome done = run_perform(document, from, folder, label, error);
         if (done.status != RUN_JUDGED) {
-            json_decref(done.result);
+            result_free(done.found);
             return EXIT_TROUBLE;
         }
-        worst = kav_verdict_worst(worst, verdict_in(done.result));
+        worst = kav_verdict_worst(worst, done.found->verdict);
         bool last = worst == KAV_FAIL || try == most || signals_caught();
         if (last) {
-            put_int(done.result, "tries", try);
-            report_print(done.result, done.folder.text, argument_given(args, "json"));
+            done.found->tries = try;
+            report_print(done.found, done.folder.text, argument_given(args, "json"));
         }
         if (last && argument_given(args, "until-fail"))
             fprintf(argument_given(args, "json") ? stderr : stdout, "\n%s %lld %s.\n",
                     worst == KAV_FAIL ? "It failed after" : "No fail in", (long long)try,
                     try == 1 ? "try" : "tries");
         else if (!last)
-            console_note("%s%s", label, get_text(done.result, "verdict"));
-        json_decref(done.result);
+            console_note("%s%s", label, kav_verdict_name(done.found->verdict));
+        result_free(done.found);
         if (last)
             return (int)worst;
         if (folder && !set_aside(folder, try, error))

@@ -2,25 +2,30 @@
 #include "harness/base/files.h"
 #include "harness/base/limits.h"
 #include "harness/commands/command.h"
-#include "harness/judge/result.h"
 #include "harness/reports/html.h"
+#include "harness/reports/sweep_reports.h"
 
 static bool rebuild_run(const char *folder, kav_error *error) {
     path_text path = path_join(folder, "charts.json");
     bool has_charts = file_exists(path.text);
-    json_t *result = result_load(folder, error);
+    result *found = result_read(folder, error);
     json_t *charts =
-        result && has_charts ? document_load(path.text, LIMIT_RESULT_BYTES, error) : NULL;
-    bool ok = result && (charts || !has_charts) && html_save_run(folder, result, charts, error);
-    json_decref(result);
+        found && has_charts ? document_load(path.text, LIMIT_RESULT_BYTES, error) : NULL;
+    bool ok = found && (charts || !has_charts) && html_save_run(folder, found, charts, error);
+    result_free(found);
     json_decref(charts);
     return ok;
 }
 
 static bool rebuild_sweep(const char *folder, kav_error *error) {
-    json_t *sweep = document_load(path_join(folder, "sweep.json").text, LIMIT_RESULT_BYTES, error);
-    bool ok = sweep && html_save_sweep(folder, sweep, error);
-    json_decref(sweep);
+    json_t *saved = document_load(path_join(folder, "sweep.json").text, LIMIT_RESULT_BYTES, error);
+    if (!saved)
+        return false;
+    sweep_summary summary;
+    schema_load(&sweep_summary_schema, &summary, saved);
+    bool ok = html_save_sweep(folder, &summary, error);
+    schema_release(&sweep_summary_schema, &summary);
+    json_decref(saved);
     return ok;
 }
 

@@ -1,6 +1,5 @@
 #include "harness/run/run.h"
 #include "harness/commands/command.h"
-#include "harness/judge/result.h"
 #include "harness/reports/reports.h"
 
 static const option_spec options[] = {
@@ -16,10 +15,10 @@ static const option_spec options[] = {
 static int print_recorded(const char *folder, bool as_json) {
     const char *why = "this host's history can be judged only together with the other hosts'";
     if (as_json) {
-        json_t *result = json_pack("{sisss[s]sns[]}", "format", RESULT_FORMAT, "verdict", "unknown",
-                                   "reasons", why, "min_k", "keys");
-        json_print(result);
-        json_decref(result);
+        json_t *stub = json_pack("{sisss[s]sns[]}", "format", RESULT_FORMAT, "verdict", "unknown",
+                                 "reasons", why, "min_k", "keys");
+        json_print(stub);
+        json_decref(stub);
     } else {
         printf("UNKNOWN  Recorded, but %s.\n", why);
     }
@@ -40,10 +39,10 @@ static int run(const arguments *args, kav_error *error) {
         if (done.status == RUN_RECORDED)
             code = print_recorded(done.folder.text, as_json);
         else if (done.status == RUN_JUDGED)
-            code = report_print(done.result, done.folder.text, as_json);
-        else if (done.result)
-            report_print(done.result, NULL, as_json);
-        json_decref(done.result);
+            code = report_print(done.found, done.folder.text, as_json);
+        else if (done.found)
+            report_print(done.found, NULL, as_json);
+        result_free(done.found);
     }
     json_decref(document);
     return code;

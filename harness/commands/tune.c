@@ -1,13 +1,11 @@
 #include "harness/commands/command.h"
-#include "harness/judge/result.h"
-#include "harness/reports/html.h"
-#include "harness/reports/reports.h"
+#include "harness/reports/sweep_reports.h"
 #include "harness/tune/sweep.h"
 
 static const option_spec options[] = {
     {"vary", OPTION_LIST, "NAME=V1,V2,...", "try each value of a parameter; several make a grid"},
-    {"rounds", OPTION_INTEGER, "N", "run each setting this many times, interleaved (default 3)", 1,
-     100},
+    {"rounds", OPTION_INTEGER, "N",
+     "runs of each setting that could still win, interleaved (default 3)", 1, 100},
     {"by", OPTION_TEXT, "MEASURE",
      "what fastest means: p99 (default), p50, read-p50, read-p99, write-p50, write-p99 or "
      "throughput"},
@@ -43,7 +41,7 @@ static bool prepare(sweep *self, const arguments *args, kav_error *error) {
         if (json_object_getn(self->grid, pair, strcspn(pair, "=")))
             return error_set(error, "--set %s: that parameter is also given to --vary", pair);
     }
-    if (!sweep_measure_is_known(self->by, error) ||
+    if (!measure_by(argument_text(args, "by", "p99"), &self->cost, error) ||
         !(self->document = workload_gather(args, &self->from, error)))
         return false;
     json_object_del(self->document, "run_id"); /* each run needs fresh keys */
@@ -51,25 +49,25 @@ static bool prepare(sweep *self, const arguments *args, kav_error *error) {
 }
 
 static int conclude(const sweep *self, bool as_json, kav_error *error) {
-    json_t *summary = sweep_summarise(self);
-    int code = html_save_sweep(self->folder.text, summary, error) ? (int)verdict_in(summary)
-                                                                  : EXIT_TROUBLE;
-    buffer text = {0};
-    sweep_report(&text, summary, self->folder.text, console_has_colour(stdout));
-    if (as_json)
-        json_print(summary);
-    else
+    sweep_summary summary = sweep_summarise(self);
+    int code =
+        html_save_sweep(self->folder.text, &summary, error) ? (int)summary.verdict : EXIT_TROUBLE;
+    if (as_json) {
+        json_t *document = schema_save(&sweep_summary_schema, &summary);
+        json_print(document);
+        json_decref(document);
+    } else {
+        buffer text = {0};
+        sweep_report(&text, &summary, self->folder.text, console_has_colour(stdout));
         fputs(text.data, stdout);
-    buffer_free(&text);
-    json_decref(summary);
+        buffer_free(&text);
+    }
+    schema_release(&sweep_summary_schema, &summary);
     return code;
 }
 
 static int tune(const arguments *args, kav_error *error) {
-    sweep self = {.grid = json_object(),
-                  .runs = json_array(),
-                  .rounds = argument_integer(args, "rounds", 3),
-                  .by = argument_text(args, "by", "p99")};
+    sweep self = {.grid = json_object(), .rounds = argument_integer(args, "rounds", 3)};
     bool dry = argument_given(args, "dry-run");
     json_t *example = prepare(&self, args, error)
                           ? first_valid(&self, dry ? WORKLOAD_INSPECT : WORKLOAD_READY, error)
@@ -86,7 +84,7 @@ static int tune(const arguments *args, kav_error *error) {
     json_decref(example);
     json_decref(self.document);
     json_decref(self.grid);
-    json_decref(self.runs);
+    schema_release(&sweep_runs_schema, &self.runs);
     return code;
 }
 
@@ -96,9 +94,11 @@ const command tune_command = {
     .operands = "[WORKLOAD.json]",
     .description =
         "Runs every setting in interleaved rounds, with the same seeds and faults, and recommends\n"
-        "the fastest that held every gate. Exits 1 if none did.\n",
+        "the fastest that held every gate. Refusing requests does not count as being fast.\n"
+        "Exits 1 if there is none to recommend.\n",
     .examples = "kav tune --vary r=1,2,3 --vary w=1,2,3 --duration 1s\n"
-                "kav tune nightly.json --vary serializable=false,true -k 10 --max-gamma 50ms\n",
+                "kav tune --vary r=1,2,3 --vary w=1,2,3 --require read-your-writes --max-age 50ms\n"
+                "kav tune --cluster etcd --vary serializable=false,true --fault pause -k 10\n",
     .most_operands = 1,
     .options = {options, target_option_specs, load_shape_option_specs, bounds_option_specs},
     .run = tune,

@@ -20,7 +20,7 @@ void grid_cell(grid *self, const char *format, ...) {
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     buffer safe = {0};
-    text_add_printable(&safe, text, strlen(text), 200);
+    text_add_printable(&safe, text, strlen(text), 600);
     json_array_append_new(json_array_get(self->rows, json_array_size(self->rows) - 1),
                           json_string(safe.data));
     buffer_free(&safe);

@@ -2,15 +2,11 @@
 #ifndef REPORTS_HTML_H
 #define REPORTS_HTML_H
 
-#include "checkers/support/error.h"
-
-#include <jansson.h>
+#include "harness/result/result.h"
 
 /* `charts` may be NULL. */
-bool html_save_run(const char *folder, const json_t *result, const json_t *charts,
-                   kav_error *error);
-bool html_save_sweep(const char *folder, const json_t *sweep, kav_error *error);
-/* Writes index.html for all the runs and sweeps under the folder. */
+bool html_save_run(const char *folder, const result *found, const json_t *charts, kav_error *error);
+/* Writes index.html for all the runs, sweeps and hunts under the folder. */
 bool html_save_index(const char *folder, kav_error *error);
 
 /* Takes over `data`, whose "kind" tells the script what to draw. */

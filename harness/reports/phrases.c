@@ -3,11 +3,13 @@
 #include "harness/base/json.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
-#include "harness/judge/result.h"
 
 #include <stdarg.h>
+#include <sys/param.h>
 
-__attribute__((format(printf, 1, 2))) static phrase say(const char *format, ...) {
+enum { MOST_LISTED = 6 };
+
+phrase phrase_of(const char *format, ...) {
     phrase out;
     va_list arguments;
     va_start(arguments, format);
@@ -16,47 +18,62 @@ __attribute__((format(printf, 1, 2))) static phrase say(const char *format, ...)
     return out;
 }
 
-phrase phrase_count(const json_t *object, const char *field) {
-    double count = get_real(object, field);
-    bool sane = has_value(object, field) && count >= 0 && count < 9e18;
-    return say("%s", sane ? units_count((int64_t)(count + 0.5)).text : "-");
-}
-
-phrase phrase_duration(const json_t *object, const char *field) {
-    return say("%s", has_value(object, field) ? units_duration(get_int(object, field)).text : "-");
-}
-
-phrase phrase_share(const json_t *object, const char *field) {
-    return say("%s", has_value(object, field) ? units_share(get_real(object, field)).text : "-");
-}
-
-phrase phrase_min_k(const json_t *object) {
-    if (has_value(object, "min_k"))
-        return phrase_count(object, "min_k");
-    if (!has_value(object, "min_k_lower"))
-        return say("%s", get(object, "min_k_lower") ? "none" : "-");
-    phrase lower = phrase_count(object, "min_k_lower"), upper = phrase_count(object, "min_k_upper");
-    if (has_value(object, "min_k_upper"))
-        return say("%s to %s", lower.text, upper.text);
-    return get_int(object, "min_k_lower") > 1 ? say("%s or more", lower.text) : say("-");
-}
-
-phrase phrase_stale_reads(const json_t *object) {
-    if (!has_value(object, "stale_reads"))
-        return say("-");
-    double stale = get_real(object, "stale_reads"), reads = get_real(object, "reads");
-    phrase counts = say("%s of %s", phrase_count(object, "stale_reads").text,
-                        phrase_count(object, "reads").text);
-    return stale > 0 && reads > 0 ? say("%s (%s)", counts.text, units_share(stale / reads).text)
-                                  : counts;
-}
-
-phrase phrase_key(const json_t *object) {
-    buffer safe = {0};
-    text_add_printable(&safe, get_text(object, "key"), json_string_length(get(object, "key")), 60);
-    phrase out = say("%s", safe.length ? safe.data : "(the register)");
-    buffer_free(&safe);
+static phrase taken_from(buffer *text) {
+    phrase out = phrase_of("%s", buffer_text(text));
+    buffer_free(text);
     return out;
+}
+
+phrase phrase_figure(long double figure, gate_unit unit) {
+    if (!(figure >= 0 && figure < 9e18L))
+        return phrase_of("-");
+    int64_t whole = (int64_t)(figure + 0.5L);
+    return phrase_of("%s", unit == UNIT_SHARE      ? units_share((double)figure).text
+                           : unit == UNIT_DURATION ? units_duration(whole).text
+                                                   : units_count(whole).text);
+}
+
+phrase phrase_count(int64_t count) {
+    return phrase_figure(count, UNIT_COUNT);
+}
+
+phrase phrase_duration(int64_t nanoseconds) {
+    return phrase_figure(nanoseconds, UNIT_DURATION);
+}
+
+phrase phrase_share(double share) {
+    return phrase_figure(share, UNIT_SHARE);
+}
+
+phrase phrase_counted(int64_t count, const char *noun) {
+    return phrase_of("%s %s%s", phrase_count(count).text, noun, count == 1 ? "" : "s");
+}
+
+phrase phrase_least_k(k_range k) {
+    if (k.lower == 0)
+        return phrase_of("none");
+    if (k_exact(k))
+        return phrase_count(k.lower);
+    if (k.upper)
+        return phrase_of("%s to %s", phrase_count(k.lower).text, phrase_count(k.upper).text);
+    return k.lower > 1 ? phrase_of("%s or more", phrase_count(k.lower).text) : phrase_of("-");
+}
+
+phrase phrase_stale_reads(int64_t stale, int64_t reads) {
+    if (stale < 0)
+        return phrase_of("-");
+    phrase counts = phrase_of("%s of %s", phrase_count(stale).text, phrase_count(reads).text);
+    if (stale == 0 || reads <= 0)
+        return counts;
+    return phrase_of("%s (%s)", counts.text, phrase_share((double)stale / (double)reads).text);
+}
+
+phrase phrase_key(const buffer *name) {
+    if (name->length == 0)
+        return phrase_of("(the register)");
+    buffer safe = {0};
+    text_add_printable(&safe, name->data, name->length, 60);
+    return taken_from(&safe);
 }
 
 phrase phrase_parameters(json_t *parameters) {
@@ -67,62 +84,82 @@ phrase phrase_parameters(json_t *parameters) {
         if (*json_text(value))
             buffer_printf(&text, "%s%s=%s", text.length ? " " : "", name, json_text(value));
     }
-    phrase out = say("%s", buffer_text(&text));
-    buffer_free(&text);
-    return out;
+    return taken_from(&text);
 }
 
-static phrase describe_k(const json_t *result, kav_verdict verdict) {
-    const char *weighted = get_bool(result, "weighted") ? "weighted " : "";
-    phrase k = phrase_count(result, "k"), least = phrase_min_k(result);
-    if (verdict == KAV_UNKNOWN)
-        return say("Whether %sk=%s holds was not decided.", weighted, k.text);
-    if (verdict == KAV_FAIL && !has_value(result, "min_k_lower"))
-        return say("A read returned a value that no write can account for, so no k holds.");
-    if (verdict == KAV_FAIL && (*weighted || !has_value(result, "min_k")))
-        return say("The bound k=%s is broken: the least %sk is %s.", k.text, weighted, least.text);
-    int64_t behind = get_int(result, "min_k") - 1;
-    if (verdict == KAV_FAIL)
-        return say("A read was %s write%s behind: the least k is %s, and the bound is %s.",
-                   units_count(behind).text, behind == 1 ? "" : "s", least.text, k.text);
-    if (get_int(result, "reads") == 0)
-        return say("No read succeeded, so nothing was shown to be stale.");
-    if (behind < 0 && get_int(result, "min_k_lower") == 1 && has_value(result, "min_k_upper"))
-        return say("The bound k=%s holds: the least %sk is at most %s.", k.text, weighted,
-                   phrase_count(result, "min_k_upper").text);
-    if (*weighted || behind < 0)
-        return say("The bound k=%s holds: the least %sk is %s.", k.text, weighted, least.text);
-    if (behind == 0)
-        return say("Every read saw the latest write: the history is atomic (k=1).");
-    return say("Every read saw one of the %s latest writes, and the bound is %s.", least.text,
-               k.text);
-}
-
-phrase phrase_gate(const json_t *result, const json_t *gate) {
-    kav_verdict verdict = verdict_in(gate);
-    if (text_is(gate, "name", "k"))
-        return describe_k(result, verdict);
-    if (text_is(gate, "name", "evidence"))
-        return say(verdict == KAV_PASS ? "The run went as planned."
-                                       : "The run is no evidence for a pass.");
-    bool timed = text_is(gate, "name", "max_gamma_ns");
-    phrase (*figure)(const json_t *, const char *) = timed ? phrase_duration : phrase_share;
-    const char *subject = timed ? "Staleness in time (gamma)" : "The share of stale reads";
-    if (!has_value(gate, "value"))
-        return say("%s is %s, and the limit is %s.", subject,
-                   verdict == KAV_FAIL ? "too great" : "not known", figure(gate, "limit").text);
-    return say("%s is %s, %s the limit of %s.", subject, figure(gate, "value").text,
-               verdict == KAV_PASS ? "within" : "over", figure(gate, "limit").text);
-}
-
-void phrase_add_headline(buffer *out, const json_t *result) {
-    size_t i, start = out->length;
-    const json_t *item;
-    json_array_foreach (get(result, "gates"), i, item) {
-        bool routine = text_is(item, "name", "evidence") && verdict_in(item) == KAV_PASS;
-        if (verdict_in(item) == verdict_in(result) && !routine)
-            buffer_printf(out, "%s%s", out->length > start ? " " : "",
-                          phrase_gate(result, item).text);
+phrase phrase_list(const text_list *items) {
+    buffer text = {0};
+    size_t shown = MIN(items->count, MOST_LISTED);
+    for (size_t i = 0; i < shown; i++) {
+        buffer_add_text(&text, i == 0 ? "" : i + 1 == items->count ? " and " : ", ");
+        text_add_printable(&text, items->items[i], strlen(items->items[i]), 48);
     }
-    buffer_add_text(out, "");
+    if (shown < items->count)
+        buffer_printf(&text, " and %zu more", items->count - shown);
+    return taken_from(&text);
+}
+
+phrase phrase_ages(const result *found) {
+    const percentiles *ages = &found->stale_ages;
+    const struct {
+        int64_t rank, age, least_reads;
+    } figures[] = {{50, ages->p50, 2}, {90, ages->p90, 10}, {99, ages->p99, 100}};
+    buffer text = {0};
+    buffer_printf(&text, "%s%s", found->stale.partly_measured ? "at least " : "",
+                  phrase_duration(found->stale.age).text);
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        if (figures[i].age >= 0 && found->stale.stale_reads >= figures[i].least_reads)
+            buffer_printf(&text, "%sp%d %s", i ? ", " : "; of stale reads, ", (int)figures[i].rank,
+                          phrase_duration(MIN(figures[i].age, found->stale.age)).text);
+    return taken_from(&text);
+}
+
+phrase phrase_freshness(const freshness *fresh) {
+    bool any_stale = false;
+    LIST_EACH (point, fresh->curve)
+        any_stale |= point->stale_reads > 0;
+    phrase reads = phrase_counted(fresh->reads, "read");
+    if (!any_stale)
+        return phrase_of("%s followed a write%s", reads.text,
+                         fresh->reads > 1    ? ", and all were fresh"
+                         : fresh->reads == 1 ? ", and it was fresh"
+                                             : "");
+    if (fresh->share < 0)
+        return phrase_of("no wait after a write is shown to make 90%% of reads fresh, from %s",
+                         reads.text);
+    return phrase_of("%s of reads were fresh %s after a write (from %s that late or later)",
+                     phrase_share(fresh->share).text,
+                     fresh->after ? phrase_duration(fresh->after).text : "straight",
+                     phrase_counted(fresh->supporting_reads, "read").text);
+}
+
+const char *phrase_guarantee(kav_guarantee guarantee) {
+    static const char *const promises[KAV_GUARANTEE_COUNT] = {
+        [KAV_ATOMIC] = "every read sees the latest write",
+        [KAV_REGULAR] = "every read sees the latest write, or one that it overlaps",
+        [KAV_SAFE] = "a read that overlaps no write sees the latest",
+        [KAV_MONOTONIC_READS] = "no client reads an older write than one that it has read",
+        [KAV_READ_YOUR_WRITES] = "no client reads an older write than one that it has made",
+        [KAV_CONVERGES] = "the final reads agree, and none is stale"};
+    return promises[guarantee];
+}
+
+void phrase_add_circumstances(buffer *out, const witness_story *witness) {
+    if (witness->possible.count > 0)
+        buffer_printf(out, "The register could have held: %s. ",
+                      phrase_list(&witness->possible).text);
+    buffer where = {0};
+    if (witness->clock_time)
+        buffer_printf(&where, ", at %s", witness->clock_time);
+    if (witness->nodes.count > 0)
+        buffer_printf(&where, ", on node%s %s", witness->nodes.count > 1 ? "s" : "",
+                      phrase_list(&witness->nodes).text);
+    if (witness->faults.count > 0)
+        buffer_printf(&where, ", %s the fault%s %s", witness->after_faults ? "after" : "during",
+                      witness->faults.count > 1 ? "s" : "", phrase_list(&witness->faults).text);
+    if (where.length)
+        buffer_printf(out, "It happened%s. ", where.data + 1);
+    buffer_free(&where);
+    buffer_printf(out, "The witness was %sconfirmed independently of the checker.",
+                  witness->confirmed ? "" : "not ");
 }

@@ -4,49 +4,67 @@
 #include "harness/base/console.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
-#include "harness/judge/result.h"
 #include "harness/reports/html.h"
 
 #include <unistd.h>
 
-static bool save_text(const char *folder, const char *name,
-                      void (*report)(buffer *, const json_t *), const json_t *result,
-                      kav_error *error) {
-    buffer text = {0};
-    report(&text, result);
-    bool ok = file_write(path_join(folder, name).text, text.data, text.length, error);
-    buffer_free(&text);
+/* Takes over the text. */
+static bool save_text(const char *folder, const char *name, buffer *text, kav_error *error) {
+    bool ok = file_write(path_join(folder, name).text, text->data, text->length, error);
+    buffer_free(text);
     return ok;
 }
 
-static void compact_json(buffer *out, const json_t *document) {
-    json_add_text(out, document, JSON_COMPACT);
+static bool save_report(const char *folder, const char *name,
+                        void (*report)(buffer *, const result *, const char *), const result *found,
+                        kav_error *error) {
+    buffer text = {0};
+    report(&text, found, folder);
+    return save_text(folder, name, &text, error);
+}
+
+static bool save_charts(const char *folder, const json_t *charts, kav_error *error) {
+    if (!charts) {
+        unlink(path_join(folder, "charts.json").text);
+        return true;
+    }
+    buffer text = {0};
+    json_add_text(&text, charts, JSON_COMPACT);
+    return save_text(folder, "charts.json", &text, error);
+}
+
+static bool save_result(const char *folder, const result *found, kav_error *error) {
+    json_t *document = result_to_json(found);
+    bool ok = file_write_json(path_join(folder, "result.json").text, document, error);
+    json_decref(document);
+    return ok;
 }
 
 /* result.json comes last: once it is there, so is the rest. */
-bool report_save(const char *folder, const judgement *judged, kav_error *error) {
-    if (!judged->charts)
-        unlink(path_join(folder, "charts.json").text);
-    return folder_create(folder, error) &&
-           (!judged->charts ||
-            save_text(folder, "charts.json", compact_json, judged->charts, error)) &&
-           html_save_run(folder, judged->result, judged->charts, error) &&
-           save_text(folder, "junit.xml", junit_report, judged->result, error) &&
-           save_text(folder, "metrics.prom", metrics_report, judged->result, error) &&
-           file_write_json(path_join(folder, "result.json").text, judged->result, error);
+bool report_save(const char *folder, const result *found, const json_t *charts, kav_error *error) {
+    return folder_create(folder, error) && save_charts(folder, charts, error) &&
+           html_save_run(folder, found, charts, error) &&
+           save_report(folder, "junit.xml", junit_report, found, error) &&
+           save_report(folder, "metrics.prom", metrics_report, found, error) &&
+           save_result(folder, found, error);
 }
 
-int report_print(const json_t *result, const char *folder, bool as_json) {
-    console_warn_each(get(result, "warnings"));
+int report_print(const result *found, const char *folder, bool as_json) {
+    /* The summary has the warnings too, and one reader need not see them twice. */
+    if (as_json || !file_is_same("/dev/stdout", "/dev/stderr"))
+        LIST_EACH (warning, found->warnings)
+            console_warn("%s", *warning);
     if (as_json) {
-        json_print(result);
+        json_t *document = result_to_json(found);
+        json_print(document);
+        json_decref(document);
     } else {
         buffer text = {0};
-        terminal_report(&text, result, folder, console_has_colour(stdout));
+        terminal_report(&text, found, folder, console_has_colour(stdout));
         fputs(text.data, stdout);
         buffer_free(&text);
     }
-    return (int)verdict_in(result);
+    return (int)found->verdict;
 }
 
 bool report_may_use(const char *folder, char *const *paths, size_t count, kav_error *error) {

@@ -3,6 +3,7 @@
 #include "harness/base/signals.h"
 #include "harness/faults/command.h"
 #include "harness/faults/nemesis.h"
+#include "harness/judge/judge.h"
 #include "harness/reports/reports.h"
 #include "harness/run/folder.h"
 #include "harness/run/record.h"
@@ -75,10 +76,10 @@ static run_status record(workload *plan, connection *target, const char *folder,
 static void judge(judge_options options, run_outcome *out, kav_error *error) {
     options.folder = out->folder.text;
     judgement judged;
-    bool ok = judge_files(&options.folder, 1, &options, &judged, error) &&
-              report_save(options.folder, &judged, error);
+    bool ok = judge_files(&options.folder, 1, &options, &judged, error);
+    out->found = ok ? result_from_json(judged.result) : NULL;
+    ok = ok && report_save(options.folder, out->found, judged.charts, error);
     out->status = ok ? RUN_JUDGED : RUN_FAILED;
-    out->result = json_incref(judged.result);
     judgement_free(&judged);
 }
 

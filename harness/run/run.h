@@ -3,6 +3,7 @@
 #define RUN_RUN_H
 
 #include "harness/base/files.h"
+#include "harness/result/result.h"
 #include "harness/workload/workload.h"
 
 typedef enum {
@@ -15,7 +16,7 @@ typedef enum {
 typedef struct {
     run_status status; /* the last two leave a message */
     path_text folder;
-    json_t *result; /* with RUN_JUDGED, and with RUN_FAILED if only saving it failed; the caller
+    result *found; /* with RUN_JUDGED, and with RUN_FAILED if only saving it failed; the caller
                        frees it */
 } run_outcome;
 

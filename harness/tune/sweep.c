@@ -1,11 +1,15 @@
 #include "harness/tune/sweep.h"
 
+#include "checkers/support/numbers.h"
+#include "harness/base/assets.h"
 #include "harness/base/console.h"
 #include "harness/base/document.h"
 #include "harness/base/memory.h"
 #include "harness/base/signals.h"
 #include "harness/reports/phrases.h"
 #include "harness/run/folder.h"
+
+#include <ctype.h>
 
 json_t *sweep_document(const sweep *self, size_t setting, int64_t round) {
     json_t *document = json_deep_copy(self->document);
@@ -17,12 +21,51 @@ json_t *sweep_document(const sweep *self, size_t setting, int64_t round) {
     return document;
 }
 
+static void add_goal(text_list *goals, const gate *asked) {
+    gate_question asks = asked->kind->asks;
+    phrase limit = phrase_figure(asked->limit, asked->kind->unit);
+    if (asks == ASKS_K)
+        text_list_say(goals, "k=%s", limit.text);
+    else if (asks == ASKS_GUARANTEE)
+        text_list_say(goals, "%s", asked->kind->name);
+    else if (asks == ASKS_AT_MOST || asks == ASKS_AT_LEAST)
+        text_list_say(goals, "%c%s at %s %s", tolower(*asked->kind->subject),
+                      asked->kind->subject + 1, asks == ASKS_AT_MOST ? "most" : "least",
+                      limit.text);
+}
+
+static char *name_of(const json_t *object) {
+    return has_value(object, "name") ? string_copy(get_text(object, "name")) : NULL;
+}
+
+sweep_summary sweep_summarise(const sweep *self) {
+    sweep_summary summary = {.format = RESULT_FORMAT,
+                             .vary = json_incref(self->grid),
+                             .rounds = self->rounds,
+                             .by = string_copy(measure_kinds[self->cost].by),
+                             .cost = self->cost,
+                             .workload = string_copy(get_text(self->document, "name")),
+                             .target = name_of(get(self->document, "target")),
+                             .cluster = name_of(get(self->document, "cluster"))};
+    for (size_t i = 0, count = settings_count(self->grid); i < count; i++)
+        *LIST_ADD(summary.settings) = setting_row_of(&self->runs, i, settings_at(self->grid, i));
+    LIST_EACH (run, self->runs) {
+        summary.k = MAX(summary.k, run->k);
+        LIST_EACH (asked, run->gates)
+            add_goal(&summary.goals, asked);
+    }
+    summary_advise(&summary, has_value(self->document, "min_availability"));
+    return summary;
+}
+
 static bool save(const sweep *self, kav_error *error) {
-    json_t *summary = sweep_summarise(self);
-    put(summary, "plan", json_incref(self->document));
-    put(summary, "runs", json_incref(self->runs));
-    bool ok = file_write_json(path_join(self->folder.text, "sweep.json").text, summary, error);
-    json_decref(summary);
+    sweep_summary summary = sweep_summarise(self);
+    json_t *state = schema_save(&sweep_summary_schema, &summary);
+    put(state, "plan", json_incref(self->document));
+    put(state, "runs", schema_save(&sweep_runs_schema, &self->runs));
+    bool ok = file_write_json(path_join(self->folder.text, "sweep.json").text, state, error);
+    json_decref(state);
+    schema_release(&sweep_summary_schema, &summary);
     return ok;
 }
 
@@ -36,20 +79,34 @@ static bool same_text(const json_t *a, const json_t *b, size_t flags) {
     return same;
 }
 
-/* Only the list of finished runs is taken from the folder. Commands come from the user's workload.
- */
+/* A shipped profile gains requests from release to release, and is still the one that was named. */
+static void renew_shipped_profile(json_t *saved, json_t *document) {
+    json_t *stated = get(document, "target");
+    const char *name = get_text(stated, "name");
+    const asset *file = asset_find(phrase_of("workloads/targets/%s.json", name).text);
+    json_t *shipped = file ? json_loadb(file->data, file->length, 0, NULL) : NULL;
+    if (json_equal(shipped, stated) && text_is(get(saved, "target"), "name", name))
+        put_from(saved, "target", document);
+    json_decref(shipped);
+}
+
+/* Only the finished runs are taken from the folder. Commands come from the user's workload. */
 static bool resume(sweep *self, const char *path, bool own_seed, kav_error *error) {
-    json_t *saved = document_load(path, LIMIT_RESULT_BYTES, error);
+    json_t *saved = document_load(path, LIMIT_RESULT_BYTES, error), *plan = get(saved, "plan");
     if (!saved)
         return false;
     if (!own_seed)
-        put_from(self->document, "seed", get(saved, "plan"));
-    bool same = same_text(self->document, get(saved, "plan"), JSON_SORT_KEYS) &&
+        put_from(self->document, "seed", plan);
+    renew_shipped_profile(plan, self->document);
+    json_object_del(plan, "description");
+    if (plan)
+        put_from(plan, "description", self->document);
+    bool same = plan && same_text(self->document, plan, JSON_SORT_KEYS) &&
                 same_text(self->grid, get(saved, "vary"), 0);
     if (same) {
-        json_array_extend(self->runs, get(saved, "runs"));
+        schema_load(&sweep_runs_schema, &self->runs, get(saved, "runs"));
         console_note("Resuming the sweep in %s, where %zu runs are done.", self->folder.text,
-                     json_array_size(self->runs));
+                     self->runs.count);
     }
     json_decref(saved);
     return same || error_set(error, "--out: %s holds a sweep with another workload or --vary",
@@ -72,17 +129,6 @@ bool sweep_open(sweep *self, const char *requested, kav_error *error) {
     return ok && save(self, error);
 }
 
-/* A setting that was rejected once is not tried again. */
-static bool is_settled(const sweep *self, size_t setting, int64_t round) {
-    for (size_t i = 0; i < json_array_size(self->runs); i++) {
-        const json_t *run = json_array_get(self->runs, i);
-        if (get_int(run, "setting") == (int64_t)setting &&
-            (get_int(run, "round") == round || has_value(run, "rejected")))
-            return true;
-    }
-    return false;
-}
-
 /* An interrupted run keeps its folder, so the next attempt takes another name. */
 static void name_run(const sweep *self, const char *parameters, int64_t round, buffer *name) {
     buffer_printf(name, "round%lld-", (long long)round + 1);
@@ -94,63 +140,70 @@ static void name_run(const sweep *self, const char *parameters, int64_t round, b
     }
 }
 
-static void note_result(json_t *run, const json_t *result, const char *name) {
-    static const char *const figures[] = {"verdict",     "k",        "min_k",      "min_k_lower",
-                                          "min_k_upper", "gamma_ns", "reads",      "stale_reads",
-                                          "stale_share", "latency",  "throughput", "availability"};
-    put_text(run, "folder", name);
-    for (size_t i = 0; i < COUNT_OF(figures); i++)
-        put_from(run, figures[i], result);
-    /* An error status for every read or every write is the store's way of rejecting a parameter. */
-    const char *commonest = get_text(json_array_get(get(result, "errors"), 0), "error");
-    bool refused = get_int(result, "reads") == 0 || get_int(result, "writes") == 0;
-    if (refused && text_is(result, "verdict", "unknown") && strncmp(commonest, "HTTP ", 5) == 0)
-        put_text(run, "rejected", commonest);
-}
-
 static bool run_one(sweep *self, size_t setting, int64_t round, kav_error *error) {
     json_t *document = sweep_document(self, setting, round),
            *parameters = settings_at(self->grid, setting);
-    phrase shown = phrase_parameters(parameters);
+    phrase shown = phrase_parameters(parameters),
+           label = phrase_of("round %lld of %lld  ", (long long)round + 1, (long long)self->rounds);
     buffer name = {0};
     name_run(self, shown.text, round, &name);
-    char *label =
-        string_format("round %lld of %lld  ", (long long)round + 1, (long long)self->rounds);
     run_outcome done = run_perform(document, &self->from,
-                                   path_join(self->folder.text, name.data).text, label, error);
+                                   path_join(self->folder.text, name.data).text, label.text, error);
     bool ok = !signals_caught() && done.status != RUN_FAILED;
     if (ok) {
-        json_t *run =
-            json_pack("{sIsI}", "setting", (json_int_t)setting, "round", (json_int_t)round);
-        if (done.status == RUN_JUDGED)
-            note_result(run, done.result, name.data);
-        else
-            put_text(run, "rejected", error->text);
-        json_array_append_new(self->runs, run);
-        console_note("%s%s: %s", label, shown.text,
-                     has_value(run, "rejected") ? "rejected" : get_text(run, "verdict"));
+        sweep_run_figures *run = LIST_ADD(self->runs);
+        schema_load(sweep_runs_schema.detail, run, NULL); /* nothing is known yet */
+        run->setting = (int64_t)setting;
+        run->round = round;
+        if (done.status == RUN_JUDGED) {
+            run->folder = string_copy(name.data);
+            sweep_run_note(run, done.found);
+        } else {
+            run->rejected = string_copy(error->text);
+        }
+        console_note("%s%s: %s", label.text, shown.text,
+                     run->rejected ? "rejected" : kav_verdict_name(run->verdict));
         ok = save(self, error);
     } else if (signals_caught() && done.status != RUN_FAILED) {
         kav_error_format(error, "interrupted");
     }
-    free(label);
     buffer_free(&name);
-    json_decref(done.result);
+    result_free(done.found);
     json_decref(parameters);
     json_decref(document);
     return ok;
 }
 
-/* Each round starts further along the settings, so that none is always first or last. */
+static bool is_done(const sweep *self, size_t setting, int64_t round) {
+    LIST_EACH (run, self->runs)
+        if (run->setting == (int64_t)setting && run->round == round)
+            return true;
+    return false;
+}
+
+/* The earliest run that is missing and could matter. It is chosen afresh each time, so a setting
+ * that was dropped gets its rounds after all if the one that beat it fails later. Each round starts
+ * further along the settings, so that none is always first or last. */
+static bool choose_next(const sweep *self, size_t *setting, int64_t *round) {
+    sweep_summary standings = sweep_summarise(self);
+    size_t count = standings.settings.count, stride = MAX(count / (size_t)self->rounds, 1);
+    bool found = false;
+    for (size_t place = 0; !found && place < count * (size_t)self->rounds; place++) {
+        *round = (int64_t)(place / count);
+        *setting = (place + place / count * stride) % count;
+        found = (*round == 0 || setting_could_win(&standings.settings.items[*setting])) &&
+                !is_done(self, *setting, *round);
+    }
+    schema_release(&sweep_summary_schema, &standings);
+    return found;
+}
+
 bool sweep_run(sweep *self, kav_error *error) {
-    size_t count = settings_count(self->grid);
-    for (int64_t round = 0; round < self->rounds; round++)
-        for (size_t turn = 0; turn < count; turn++) {
-            size_t setting = (turn + (size_t)round * MAX(count / (size_t)self->rounds, 1)) % count;
-            if (!is_settled(self, setting, round) && !run_one(self, setting, round, error))
-                return error_set(error,
-                                 "%s; to resume the sweep, give the same command with --out %s",
-                                 error->text, self->folder.text);
-        }
+    size_t setting;
+    int64_t round;
+    while (choose_next(self, &setting, &round))
+        if (!run_one(self, setting, round, error))
+            return error_set(error, "%s; to resume the sweep, give the same command with --out %s",
+                             error->text, self->folder.text);
     return save(self, error);
 }

@@ -4,15 +4,16 @@
 #define TUNE_SWEEP_H
 
 #include "harness/run/run.h"
+#include "harness/tune/summary.h"
 
 typedef struct {
     json_t *document; /* the workload that all settings share */
     origin from;
     json_t *grid; /* for each parameter, its values */
     int64_t rounds;
-    const char *by; /* the measure of cost */
+    measure cost;
     path_text folder;
-    json_t *runs; /* finished: {"setting", "round", and "folder" with its figures, or "rejected"} */
+    sweep_runs runs; /* those that are finished */
 } sweep;
 
 /* Adds a --vary, such as "r=1,2,3". */
@@ -25,11 +26,11 @@ json_t *settings_at(json_t *grid, size_t number);
 json_t *sweep_document(const sweep *self, size_t setting, int64_t round);
 /* Creates the folder, or takes up the same sweep in it. */
 bool sweep_open(sweep *self, const char *requested, kav_error *error);
-/* Does the runs that are left. False if it was interrupted or could not go on. */
+/* Does the runs that could still change the outcome. False if it was interrupted or could not go
+ * on. */
 bool sweep_run(sweep *self, kav_error *error);
 
-/* The document behind --json, sweep.json and the reports. */
-json_t *sweep_summarise(const sweep *self);
-bool sweep_measure_is_known(const char *by, kav_error *error);
+/* Release it with sweep_summary_schema. */
+sweep_summary sweep_summarise(const sweep *self);
 
 #endif

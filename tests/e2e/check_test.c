@@ -59,8 +59,7 @@ Test(check, gates_on_gamma_and_the_share_of_stale_reads) {
     assert_exit(KAV("check", "h", "-k", "3", "--max-gamma", "4ns"), 1);
     assert_exit(KAV("check", "h", "-k", "3", "--max-stale", "0.49", "--out", "out"), 1);
     assert_contains(scratch_read("out/junit.xml"), "tests=\"2\" failures=\"1\"");
-    assert_contains(scratch_read("out/metrics.prom"),
-                    "kav_gate_verdict{gate=\"max_stale_share\"} 1\n");
+    assert_contains(scratch_read("out/metrics.prom"), ",gate=\"max_stale_share\"} 1\n");
     assert_exit(KAV("check", "h", "-k", "3", "--max-gamma", "1s", "--verdict-only"), 2);
     assert_exit(KAV("check", "h", "--clock-error", "3ns"), 0);
 }

@@ -19,8 +19,8 @@ Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_b
     cr_assert(json_is_true(json_at(strict, "settings.0.pareto")) &&
               json_is_false(json_at(strict, "settings.4.pareto")));
     assert_contains(text_at(strict, "settings.2.rejected"), "w must be from 1 to 3");
-    assert_contains(text_at(strict, "notes.2"), "not a guarantee");
-    assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.1"))), 1);
+    assert_contains(keep(json_dumps(get(strict, "notes"), 0)), "not a guarantee");
+    assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.0"))), 1);
     cr_assert_str_eq(SHELL("for r in 1 2; do grep -h '\"seed\"' strict/round$r*/workload.json | "
                            "sort -u | wc -l; done")
                          .out,

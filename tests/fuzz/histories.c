@@ -1,5 +1,6 @@
 /* Histories, in each format. */
 #include "harness/base/files.h"
+#include "harness/judge/judge.h"
 #include "harness/reports/reports.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/differential.h"
@@ -28,9 +29,12 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
     options.load = (load_options){.format = format, .threads = 1};
     if (judge_files(&(const char *){path}, 1, &options, &judged, &error)) {
         buffer text = {0};
-        terminal_report(&text, judged.result, NULL, false);
-        junit_report(&text, judged.result);
-        metrics_report(&text, judged.result);
+        result *found = result_from_json(judged.result);
+        terminal_report(&text, found, NULL, false);
+        line_report(&text, found, path, false);
+        junit_report(&text, found, NULL);
+        metrics_report(&text, found, NULL);
+        result_free(found);
         if (memchr(text.data, '\033', text.length))
             abort();
         buffer_free(&text);

@@ -1,7 +1,7 @@
 // Line and bar charts. Pointing at one, or the arrow keys, read its figures out below it.
 
 /** @typedef {{name: string, values: Figure[], style: string}} Series */
-/** @typedef {{name: string, from: number, to: number}} Band */
+/** @typedef {{number: number, name: string, kind: string, from: number, to: number}} Band */
 /**
  * @typedef {object} Chart
  * @property {string} title
@@ -10,6 +10,7 @@
  * @property {(position: number) => string} name what one position along the bottom stands for
  * @property {(room: number) => [number, string][]} marks the labels along the bottom
  * @property {Band[]} [bands] shaded, in positions
+ * @property {number} [most] the scale reaches at least this far
  * @property {boolean} [bars]
  * @property {boolean} [dots]
  * @property {boolean} [log]
@@ -17,10 +18,10 @@
  */
 
 const PLOT = {
-    height: 190,
+    height: 196,
     left: 62,
     right: 18,
-    top: 12,
+    top: 18,
     bottom: 24
 };
 
@@ -95,6 +96,34 @@ function drawSeries(spec, {values, style}, x, y) {
                  ...marks);
 }
 
+/**
+ * Shades each band, and names it above the plot. A name that has no room goes by the band's number.
+ * @param {Band[]} bands by start
+ * @param {(position: number) => number} x
+ * @param {number} width
+ */
+function drawBands(bands, x, width) {
+    let taken = 0;
+    return shape("g", {}, ...bands.flatMap((band, i) => {
+        const left = x(band.from), next = bands[i + 1] ? x(bands[i + 1].from) : width;
+        const from = Math.max(left, taken), number = String(band.number);
+        const label = [`${number} ${band.name}`, `${number} ${band.kind}`, number].find(
+            text => from + 6.2 * text.length + 4 <= (text === number ? width : next));
+        const fits = label && from <= Math.max(x(band.to) - 4, left);
+        if (fits) taken = from + 6.2 * label.length + 6;
+        return [
+            shape("rect", {
+                class: "fault",
+                x: left,
+                width: Math.max(1, x(band.to) - left),
+                y: PLOT.top,
+                height: PLOT.height - PLOT.bottom - PLOT.top
+            }),
+            fits && shape("text", {class: "band", x: from, y: PLOT.top - 5}, label),
+        ];
+    }));
+}
+
 /** @param {Chart} spec */
 function chart(spec) {
     const length = spec.series[0].values.length, floor = PLOT.height - PLOT.bottom;
@@ -106,21 +135,18 @@ function chart(spec) {
 
     const {box} = canvas(`${spec.title}. The arrow keys read its figures.`, width => {
         slot = (width - PLOT.left - PLOT.right) / length;
-        const {y, grid} =
-            verticalAxis(spec.series.flatMap(series => series.values.map(value => value ?? 0)),
-                         spec, width, PLOT.height);
-        const bands = (spec.bands ?? []).map(band => shape("rect", {
-                                                 class: "fault",
-                                                 x: x(band.from),
-                                                 width: Math.max(1, x(band.to) - x(band.from)),
-                                                 y: PLOT.top,
-                                                 height: floor - PLOT.top
-                                             }));
+        const {y, grid} = verticalAxis(
+            [
+                spec.most ?? 0,
+                ...spec.series.flatMap(series => series.values.map(value => value ?? 0))
+            ],
+            spec, width, PLOT.height);
         const marks =
             spec.marks(width - PLOT.left)
                 .map(([at, text]) =>
                          shape("text", {x: x(at), y: floor + 17, "text-anchor": "middle"}, text));
-        return shape("svg", {width, height: PLOT.height}, ...bands, ...grid, ...marks,
+        return shape("svg", {width, height: PLOT.height}, drawBands(spec.bands ?? [], x, width),
+                     ...grid, ...marks,
                      ...spec.series.map(series => drawSeries(spec, series, x, y)), cursor);
     });
 
@@ -157,7 +183,10 @@ function chart(spec) {
                            shape("path", {class: `line ${style}`, d: "M0 7H28"}),
                name]);
     if (spec.bands?.length)
-        keys.push([shape("rect", {class: "fault", width: 28, height: 14}), "a fault is on"]);
+        keys.push([
+            shape("rect", {class: "fault", width: 28, height: 14}),
+            "a fault, numbered as in the table"
+        ]);
     return el("div", {}, legend(keys), box, readout);
 }
 

@@ -59,10 +59,13 @@ function tile(title, figure, caption) {
               el("span", {class: "soft"}, caption));
 }
 
-/** @param {Verdict} verdict */
-function verdictLabel(verdict) {
+/**
+ * @param {Verdict} verdict
+ * @param {string} word
+ */
+function verdictLabel(verdict, word = verdict) {
     return el("span", {class: `verdict ${verdict}`},
-              `${{pass: "✓", fail: "✕", unknown: "?"}[verdict]} ${verdict}`);
+              `${{pass: "✓", fail: "✕", unknown: "?"}[verdict]} ${word}`);
 }
 
 /**
@@ -79,6 +82,16 @@ function banner(context, verdict, headline) {
 /** @param {string[]} items */
 function bullets(items) {
     return el("ul", {}, ...items.map(item => el("li", {}, item)));
+}
+
+/**
+ * What must not be overlooked, even beside a pass.
+ * @param {string} title
+ * @param {string[]} items
+ */
+function notice(title, items) {
+    return items.length > 0 &&
+        fill(card(`! ${title}`, null, bullets(items)), {class: "notice unknown"}, []);
 }
 
 /** @param {Child[]} cells */
@@ -104,13 +117,21 @@ function table(headings, rows) {
 }
 
 /**
- * A link to the report in a folder below this page. No name can make it point elsewhere.
+ * A link to a file below this page. No name can make it point elsewhere.
+ * @param {string} path
+ * @param {string} text
+ */
+function fileLink(path, text) {
+    const parts = path.split("/").filter(part => part !== "" && part !== "..");
+    return el("a", {href: `./${parts.map(encodeURIComponent).join("/")}`}, text);
+}
+
+/**
  * @param {string} folder
  * @param {string} text
  */
 function reportLink(folder, text) {
-    return el("a", {href: `./${folder.split("/").map(encodeURIComponent).join("/")}/report.html`},
-              text);
+    return fileLink(`${folder}/report.html`, text);
 }
 
 /** @param {[SVGElement, string][]} entries */

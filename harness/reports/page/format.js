@@ -74,6 +74,17 @@ function leastK(of) {
     return of.min_k_lower > 1 ? `≥ ${count(of.min_k_lower)}` : "–";
 }
 
+/** @param {string} clause */
+function sentence(clause) {
+    return `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+}
+
+/** @param {{workload?: string, target?: string, cluster?: string}} run */
+function runTitle({workload, target, cluster}) {
+    const place = cluster ? `a local cluster of ${cluster}` : target;
+    return place ? `${workload} on ${place}` : workload ?? "";
+}
+
 /** @param {Record<string, string>} values */
 function parameters(values) {
     return Object.entries(values)

@@ -1,10 +1,12 @@
 // The page of a sweep.
 
 /** @typedef {Record<string, string>} Params */
-/** @typedef {"p50_ns" | "p99_ns" | "read_p50_ns" | "read_p99_ns" | "write_p50_ns" | "write_p99_ns" | "throughput" | "availability" | "gamma_ns" | "stale_share" | "min_k"} Measure */
+/** @typedef {"p50_ns" | "p99_ns" | "read_p50_ns" | "read_p99_ns" | "write_p50_ns" | "write_p99_ns" | "throughput" | "availability" | "age_ns" | "gamma_ns" | "stale_share" | "min_k"} Measure */
 /**
  * @typedef {LeastK & Record<Measure, Figure> & {params: Params, verdict: Verdict, pareto: boolean,
- *     rejected?: string, runs: string[], spread: Partial<Record<Measure, [number, number]>>}} Setting
+ *     rejected?: string, reason?: string, broken_gates?: string[], refuses?: boolean, outpaced?: boolean, reads: number,
+ *     guarantees: Guarantees, freshness: Freshness | null, under_faults?: {fault: string, availability: number}[],
+ *     runs: string[], spread: Partial<Record<Measure, [number, number]>>}} Setting
  */
 /**
  * @typedef {object} Sweep
@@ -14,10 +16,8 @@
  * @property {string[]} notes
  * @property {Record<string, string[]>} vary
  * @property {number} rounds
- * @property {number} [k]
  * @property {string} by
  * @property {Measure} measure
- * @property {string} workload
  */
 
 /** @type {(sweep: Sweep, setting: Setting) => boolean} */
@@ -104,7 +104,7 @@ function drawTradeOff(sweep, points, width) {
 /** @param {Sweep} sweep */
 function tradeOffCard(sweep) {
     const points =
-        sweep.settings.filter(setting => setting.verdict !== "unknown" &&
+        sweep.settings.filter(setting => setting.verdict !== "unknown" && !setting.refuses &&
                                   setting.min_k_lower != null && setting[sweep.measure] != null);
     const subject = sweep.measure === "throughput" ? "Throughput" : `Latency (${sweep.by})`;
     return points.length > 0 &&
@@ -125,7 +125,7 @@ function tradeOffCard(sweep) {
 
 /** @param {Sweep} sweep */
 function matrixCard(sweep) {
-    const varied = Object.entries(sweep.vary).filter(([, values]) => values.length > 1);
+    const varied = Object.entries(sweep.vary ?? {}).filter(([, values]) => values.length > 1);
     if (varied.length !== 2) return null;
     const [[down, rows], [across, columns]] = varied;
     /** @param {Setting} setting */
@@ -133,6 +133,7 @@ function matrixCard(sweep) {
         el("td", {class: "soft"}, "rejected") :
         el("td", {class: isRecommended(sweep, setting) ? "best" : ""},
            verdictLabel(setting.verdict), isRecommended(sweep, setting) && " · recommended",
+           setting.refuses && " · refuses",
            el("small", {},
               `k ${leastK(setting)} · ${sweep.by} ${costFormat(sweep)(setting[sweep.measure])}`));
     const body = rows.map(
@@ -146,54 +147,141 @@ function matrixCard(sweep) {
                    ...body));
 }
 
+/** @param {Sweep} sweep */
+function curvesCard(sweep) {
+    const tones = ["first", "second", "third", "fourth", "fifth"],
+          dashes = ["", "dashed", "dotted"];
+    const curves = sweep.settings.flatMap(({params, freshness}) => freshness?.reads ?
+                                              [{name: parameters(params), curve: freshness.curve}] :
+                                              []);
+    const stale = curves.filter(({curve}) => curve.some(point => point.stale_reads > 0)),
+          fresh = curves.filter(curve => !stale.includes(curve));
+    const shown =
+        stale.slice(0, tones.length * dashes.length)
+            .map((curve, i) => ({
+                     ...curve,
+                     style: `${tones[i % tones.length]} ${dashes[Math.floor(i / tones.length)]}`
+                 }));
+    const omitted = shown.length < stale.length ?
+        ` Another ${counted(stale.length - shown.length, "setting")} are left out.` :
+        "";
+    // They would lie on top of each other at 100%.
+    if (fresh.length > 0)
+        shown.push({
+            name: `never stale: ${
+                fresh.length > 6 ? counted(fresh.length, "setting") :
+                                   fresh.map(({name}) => name).join(", ")}`,
+            curve: fresh.flatMap(({curve}) => curve),
+            style: "pass thin"
+        });
+    const drawn = stale.length > 0 && freshnessChart(shown);
+    return drawn &&
+        card("Freshness",
+             `Of the reads that began this long after the latest write, the share that was not stale.${
+                 omitted}`,
+             drawn);
+}
+
+/**
+ * The figure, with its range over the rounds below it.
+ * @param {Setting} setting
+ * @param {Measure} measure
+ * @param {(value: Figure) => string} format
+ */
+function varyingCell(setting, measure, format) {
+    const [least, most] = (setting.spread[measure] ?? []).map(format);
+    return el(
+        "td", {}, measure === "min_k" && setting.reads ? leastK(setting) : format(setting[measure]),
+        least !== most &&
+            el("small", {},
+               `${least.replace(/\u00a0.*/, unit => most.endsWith(unit) ? "" : unit)}–${most}`));
+}
+
 /**
  * @param {Sweep} sweep
- * @param {Setting} setting
+ * @param {string[]} headings
+ * @param {(setting: Setting) => (string | false | undefined)[]} tags
+ * @param {(setting: Setting) => Child[]} cells
  */
-function settingRow(sweep, setting) {
-    const tags = [
-        isRecommended(sweep, setting) && "recommended", setting.pareto && "Pareto front"
-    ].filter(Boolean).join(", ");
-    const name = el("td", {}, parameters(setting.params), el("small", {}, tags));
-    if (setting.rejected)
-        return row(name, el("td", {colspan: 11}, `rejected: ${setting.rejected}`));
-    /** @type {(measure: Measure, format: (value: Figure) => string) => HTMLElement} */
-    const figure = (measure, format) => {
-        const [least, most] = (setting.spread[measure] ?? []).map(format);
-        return el("td", {}, measure === "min_k" ? leastK(setting) : format(setting[measure]),
-                  least !== most &&
-                      el("small", {},
-                         `${least.replace(/\u00a0.*/, unit => most.endsWith(unit) ? "" : unit)}–${
-                             most}`));
-    };
-    return fill(
-        row(name, verdictLabel(setting.verdict), figure("min_k", count),
-            figure("gamma_ns", duration), figure("stale_share", percent),
-            figure("read_p50_ns", duration), figure("read_p99_ns", duration),
-            figure("write_p50_ns", duration), figure("write_p99_ns", duration),
-            figure("throughput", count), figure("availability", percent),
-            el("td", {},
-               ...setting.runs.flatMap((folder, i) => [reportLink(folder, String(i + 1)), " "]))),
-        {class: isRecommended(sweep, setting) ? "best" : ""}, []);
+function settingsTable(sweep, headings, tags, cells) {
+    return table(["Setting", ...headings], sweep.settings.map(setting => {
+        const best = isRecommended(sweep, setting);
+        const name = el(
+            "td", {}, parameters(setting.params),
+            el("small", {}, [best && "recommended", ...tags(setting)].filter(Boolean).join(", ")));
+        return setting.rejected ?
+            row(name, el("td", {colspan: headings.length}, `rejected: ${setting.rejected}`)) :
+            fill(row(name, ...cells(setting)), {class: best ? "best" : ""}, []);
+    }));
 }
 
 /** @param {Sweep} sweep */
-function sweepPage(sweep) {
-    const context = `sweep of ${sweep.workload} · ${counted(sweep.settings.length, "setting")} · ${
-        counted(sweep.rounds, "round")}${sweep.k ? ` · bound k=${count(sweep.k)}` : ""}`;
+function consistencyCard(sweep) {
+    const names = [...new Set(sweep.settings.flatMap(
+        ({guarantees}) => Object.keys(guarantees).filter(name => guarantees[name])))];
+    /** @type {(verdict: Verdict | null) => Child} */
+    const mark = verdict =>
+        verdict ? verdictLabel(verdict, {pass: "yes", fail: "no", unknown: ""}[verdict]) : "–";
+    return card(
+        "How consistent",
+        "Each figure is of the worst round, with the range below it. Guarantees are by key.",
+        settingsTable(
+            sweep,
+            ["Verdict", "Least k", "Oldest read", "Fresh after", "Stretch Γ", "Stale", ...names],
+            ({broken_gates,
+              reason}) => [broken_gates && `broke ${broken_gates.join(", ")}`, reason],
+            setting => [verdictLabel(setting.verdict), varyingCell(setting, "min_k", count),
+                        varyingCell(setting, "age_ns", duration),
+                        setting.age_ns && setting.freshness?.fresh_share ?
+                            el("td", {}, duration(setting.freshness.after_ns),
+                               el("small", {},
+                                  `${percent(setting.freshness.fresh_share)} of reads`)) :
+                            "–",
+                        varyingCell(setting, "gamma_ns", duration),
+                        varyingCell(setting, "stale_share", percent),
+                        ...names.map(name => mark(setting.guarantees[name]))]));
+}
+
+/** @param {Sweep} sweep */
+function speedCard(sweep) {
+    const faults = [...new Set(
+        sweep.settings.flatMap(({under_faults}) => (under_faults ?? []).map(({fault}) => fault)))];
+    /** @type {Measure[]} */
+    const latencies = ["read_p50_ns", "read_p99_ns", "write_p50_ns", "write_p99_ns"];
+    return card(
+        "How fast",
+        "Medians, with the range below. Only a setting that could still win gets another round.",
+        settingsTable(
+            sweep,
+            [
+                "Read p50", "Read p99", "Write p50", "Write p99", "Ok/s", "Available",
+                ...faults.map(fault => `Under ${fault}`), "Runs"
+            ],
+            setting => [setting.pareto && "Pareto front",
+                        setting.refuses && "refuses too much to count as fast",
+                        setting.outpaced && "clearly slower"],
+            setting => [...latencies.map(measure => varyingCell(setting, measure, duration)),
+                        varyingCell(setting, "throughput", count),
+                        varyingCell(setting, "availability", percent),
+                        ...faults.map(
+                            name => percent(setting.under_faults?.find(({fault}) => fault === name)
+                                                ?.availability)),
+                        el("td", {},
+                           ...setting.runs.flatMap(
+                               (folder, i) => [reportLink(folder, String(i + 1)), " "]))]));
+}
+
+/** @param {{subject: string, sweep: Sweep}} data */
+function sweepPage({subject, sweep}) {
+    const context = `${subject} · ${counted(sweep.settings.length, "setting")} · up to ${
+        counted(sweep.rounds, "round")}`;
     return [
         banner(context, sweep.verdict, sweep.notes[0]),
         sweep.notes.length > 1 && card("How sure", null, bullets(sweep.notes.slice(1))),
+        consistencyCard(sweep),
+        speedCard(sweep),
+        curvesCard(sweep),
         tradeOffCard(sweep),
         matrixCard(sweep),
-        card(
-            "Every setting",
-            "Staleness is that of the worst round, and the rest is the median. The range over the rounds is below each.",
-            table(
-                [
-                    "Setting", "Verdict", "Least k", "Γ", "Stale", "Read p50", "Read p99",
-                    "Write p50", "Write p99", "Ok/s", "Available", "Runs"
-                ],
-                sweep.settings.map(setting => settingRow(sweep, setting)))),
     ];
 }

@@ -30,6 +30,8 @@
 /**
  * @typedef {object} Scene
  * @property {Op[]} ops by start
+ * @property {Lane[]} lanes
+ * @property {number | undefined} clients
  * @property {(time: number) => number} x
  * @property {[number, string][]} marks along the bottom: a time and its label
  * @property {number} width
@@ -38,10 +40,13 @@
  * @property {Op | undefined} chosen
  */
 
+/** @typedef {{timed: boolean, clients?: number}} Recording what a timeline must know of the history */
+
 const GUTTER = 100;
 
 /** @param {Op} op */
 function opName(op) {
+    if (op.f === "delete") return op.f;
     return op.expected ? `cas ${op.expected}→${op.value}` : `${op.f} ${op.value ?? ""}`;
 }
 
@@ -65,31 +70,6 @@ function opDetails(op, timed) {
 }
 
 /**
- * After an unknown outcome a client goes on as a new process, which takes over its lane. Rows that
- * named no process go in the first lane that is free.
- * @param {Op[]} ops by start
- */
-function assignLanes(ops) {
-    const lastOf = new Map(ops.map(op => [op.process, op]));
-    /** @type {{name: string, process: string, freeAfter: number}[]} */
-    const all = [];
-    const laneOf = new Map(ops.map(op => {
-        const lane = all.find(known => op.process && known.process === op.process) ??
-            all.find(known => !known.process === !op.process && known.freeAfter < op.start) ??
-            all[all.push({name: op.process, process: op.process, freeAfter: Infinity}) - 1];
-        const ends = !op.process || (op.outcome === "info" && lastOf.get(op.process) === op);
-        Object.assign(lane,
-                      {process: op.process, freeAfter: ends ? op.finish ?? Infinity : Infinity});
-        return [op, lane];
-    }));
-    all.sort((a, b) => a.name.localeCompare(b.name, "en", {numeric: true}));
-    const shortNumber = /^\d{1,4}$/;  // clang-format puts spaces in a pattern inside a template
-    const names = all.map(lane => `${shortNumber.test(lane.name) ? "process " : ""}${
-                              lane.name.slice(0, 11)}${lane.name === lane.process ? "" : "…"}`);
-    return {names, lanes: new Map(ops.map(op => [op, all.indexOf(laneOf.get(op) ?? all[0])]))};
-}
-
-/**
  * @param {Op} op
  * @param {Op | undefined} chosen
  */
@@ -102,12 +82,17 @@ function opStyle(op, chosen) {
 }
 
 /** @param {Scene} scene */
-function drawScene({ops, x, marks, width, laneHeight, zones, chosen}) {
-    const {names, lanes} = assignLanes(ops), laneCount = names.length;
-    const lane = Math.max(3, Math.min(laneHeight, 640 / laneCount)), thickness = lane * 0.68,
-          floor = laneCount * lane + 8;
+function drawScene({ops, lanes, clients, x, marks, width, laneHeight, zones, chosen}) {
+    // The two ends of the witness keep their lanes, since a line joins them.
     /** @param {Op} op */
-    const middle = op => 4 + ((lanes.get(op) ?? 0) + 0.5) * lane;
+    const inView = op => op.role === "culprit" || op.role === "source" ||
+        (x(op.finish ?? Infinity) >= GUTTER && x(op.start) <= width);
+    const shown = lanes.filter(candidate => candidate.ops.some(inView));
+    const lane = Math.max(3, Math.min(laneHeight, 640 / shown.length)), thickness = lane * 0.68;
+    const {headings, middles, floor} = stackLanes(shown, lane);
+    const heights = new Map(shown.flatMap((each, i) => each.ops.map(op => [op, middles[i]])));
+    /** @param {Op} op */
+    const middle = op => heights.get(op) ?? 0;
     /** @param {number} time */
     const near = time => Math.max(-50, Math.min(width + 50, x(time)));
     const bars = shape("g"), labels = shape("g"), overlay = shape("g");
@@ -115,7 +100,7 @@ function drawScene({ops, x, marks, width, laneHeight, zones, chosen}) {
     ops.forEach((op, i) => {
         const left = near(op.start), right = Math.max(left + 2, near(op.finish ?? Infinity)),
               y = middle(op);
-        if (zones && op.zone)
+        if (zones && op.zone && heights.has(op))
             overlay.append(shape("path", {
                 class: "zone",
                 d: `M${near(op.zone[0])} ${y}v${lane / 2 - 1}H${near(op.zone[1])}v${1 - lane / 2}`
@@ -166,10 +151,15 @@ function drawScene({ops, x, marks, width, laneHeight, zones, chosen}) {
                                "text", {x: x(time), y: floor + 15, "text-anchor": "middle"}, text));
     const laneNames = lane < 12 ?
         [] :
-        names.map((name, i) => shape("text", {x: 0, y: 8 + (i + 0.5) * lane}, name));
+        shown.map((each, i) =>
+                      shape("text", {class: "lane", x: headings.length ? 10 : 0, y: middles[i] + 4},
+                            laneName(each, clients)));
+    const nodes = headings.flatMap(
+        ([name, y]) => [shape("line", {class: "rule", x1: 0, x2: width, y1: y, y2: y}),
+                        shape("text", {class: "label halo node", x: 0, y: y + 15}, name)]);
     return shape("svg", {width, height: floor + 22}, ...rules, bars, overlay, labels,
                  shape("rect", {class: "gutter", width: GUTTER - 4, height: floor}), ...laneNames,
-                 ...times);
+                 ...nodes, ...times);
 }
 
 /** The pattern of the writes in between. The page needs it once. */
@@ -245,10 +235,10 @@ function explorable(ops, timed, label, draw, reveal = () => {}) {
 /**
  * Only the order of a witness's events matters, so they are evenly spaced.
  * @param {Witness} witness
- * @param {boolean} timed
+ * @param {Recording} recording
  */
-function witnessView(witness, timed) {
-    const ops = witness.operations;
+function witnessView(witness, {timed, clients}) {
+    const ops = witness.operations, lanes = assignLanes(ops, clients);
     const times = [
         ...new Set(ops.flatMap(op => op.finish == null ? [op.start] : [op.start, op.finish]))
     ].sort((a, b) => a - b);
@@ -260,138 +250,8 @@ function witnessView(witness, timed) {
                           .map(time => [time, timed ? `+${duration(time - times[0])}` : ""]);
         /** @param {number} time */
         const x = time => times.includes(time) ? GUTTER + 10 + times.indexOf(time) * gap : Infinity;
-        return drawScene({ops, x, marks, width, laneHeight: 44, zones: false, chosen});
+        return drawScene(
+            {ops, lanes, clients, x, marks, width, laneHeight: 36, zones: false, chosen});
     });
     return el("div", {}, timelineLegend(ops), box, readout);
-}
-
-/**
- * The stretch of time in view.
- * @param {number} earliest
- * @param {number} latest
- */
-function viewport(earliest, latest) {
-    const view = {
-        from: earliest,
-        span: 1,
-        /**
-         * @param {number} from
-         * @param {number} to
-         */
-        show(from, to) {
-            view.span = Math.min(Math.max(to - from, 4), 2 * (latest - earliest) + 4);
-            view.from = Math.max(earliest - 0.9 * view.span,
-                                 Math.min(latest - 0.1 * view.span, (from + to - view.span) / 2));
-        },
-        /** @param {number} share of the view */
-        pan: share => view.show(view.from + share * view.span, view.from + (1 + share) * view.span),
-        /**
-         * @param {number} factor
-         * @param {number} fixed the share of the view that stays in place
-         */
-        zoom(factor, fixed = 0.5) {
-            const from = view.from + fixed * view.span * (1 - factor);
-            view.show(from, from + factor * view.span);
-        },
-    };
-    return view;
-}
-
-/**
- * @param {HTMLElement} box
- * @param {ReturnType<typeof viewport>} view
- * @param {() => void} redraw
- */
-function followPointer(box, view, redraw) {
-    box.classList.add("pannable");
-    box.addEventListener("pointerdown", event => box.setPointerCapture(event.pointerId));
-    box.addEventListener("pointermove", event => {
-        if (!box.hasPointerCapture(event.pointerId)) return;
-        view.pan(-event.movementX / (box.clientWidth - GUTTER));
-        redraw();
-    });
-    box.addEventListener("wheel", event => {
-        if (!event.ctrlKey && document.activeElement !== box)
-            return;  // the reader is scrolling past
-        event.preventDefault();
-        view.zoom(event.deltaY > 0 ? 1.25 : 0.8,
-                  (event.clientX - box.getBoundingClientRect().left - GUTTER) /
-                      (box.clientWidth - GUTTER));
-        redraw();
-    }, {passive: false});
-}
-
-/**
- * @param {KeyTimeline} timeline
- * @param {boolean} timed
- */
-function keyView(timeline, timed) {
-    const byIndex = new Map(timeline.nearby.map(op => [op.index, op]));
-    for (const op of timeline.operations) byIndex.set(op.index, {...byIndex.get(op.index), ...op});
-    const ops = [...byIndex.values()].sort((a, b) => a.start - b.start);
-    const view = viewport(ops[0].start, Math.max(...ops.map(op => op.finish ?? op.start)));
-    /** @param {Op[]} some */
-    function frame(some) {
-        const from = Math.min(...some.map(op => op.start)),
-              to = Math.max(...some.map(op => op.finish ?? op.start));
-        view.show(from - 0.15 * (to - from), to + 0.15 * (to - from));
-    }
-    frame(timeline.operations);
-
-    const zones = el("input", {type: "checkbox"});
-    const {box, redraw, readout} = explorable(
-        ops, timed,
-        "A timeline of the key. The arrow keys pan, plus and minus zoom, and 0 shows the witness.",
-        (width, chosen) => {
-            const {step, values} = ticks(view.from, view.from + view.span, width / 130, 1);
-            /** @param {number} time */
-            const x = time => GUTTER + (time - view.from) / view.span * (width - GUTTER);
-            return drawScene({
-                ops,
-                x,
-                width,
-                laneHeight: 28,
-                zones: zones.checked,
-                chosen,
-                marks: values.map(time => [time, timed ? instant(time, step) : `event ${time}`])
-            });
-        },
-        op => view.show(op.start - view.span / 2, op.start + view.span / 2));
-    followPointer(box, view, redraw);
-    zones.addEventListener("change", redraw);
-
-    /** @type {[string, string[], () => void][]} */
-    const actions = [
-        ["Zoom in", ["+", "="], () => view.zoom(0.5)],
-        ["Zoom out", ["-"], () => view.zoom(2)],
-        ["← Earlier", ["ArrowLeft"], () => view.pan(-0.25)],
-        ["Later →", ["ArrowRight"], () => view.pan(0.25)],
-        ["Witness", ["0"], () => frame(timeline.operations)],
-        ["All", ["a"], () => frame(ops)],
-    ];
-    const buttons = actions.map(([name, keys, act]) => {
-        const button = el("button", {type: "button", "aria-keyshortcuts": keys[0]}, name);
-        button.addEventListener("click", () => {
-            act();
-            redraw();
-        });
-        box.addEventListener("keydown", event => {
-            if (keys.includes(event.key) && !event.ctrlKey && !event.metaKey) {
-                event.preventDefault();
-                button.click();
-            }
-        });
-        return button;
-    });
-    const omitted = ops.length < timeline.key_operations &&
-        el("p", {class: "soft"},
-           `These are the ${count(ops.length)} of the key's ${
-               count(
-                   timeline
-                       .key_operations)} operations that lie nearest to the two ends of the witness. The rest are left out.`);
-    return el("div", {}, el("p", {}, timeline.explanation),
-              el("div", {class: "tools"}, ...buttons,
-                 el("label", {title: "The stretch in which a value has to be the latest"}, zones,
-                    " Forward zones")),
-              timelineLegend(ops), box, readout, omitted);
 }
