@@ -11,11 +11,12 @@ typedef struct driver driver;
 
 typedef enum {
     DRIVE_LOAD,
-    DRIVE_FINAL_READS, /* each live key, on each endpoint */
+    DRIVE_FINAL_READS, /* each live key, on each endpoint that takes reads */
 } drive_phase;
 
 typedef struct {
     uint64_t outcomes[3];
+    uint64_t mismatches; /* among those that failed: a CAS that met another value is no error */
     bool running;
     bool aborted; /* a reply showed that the store is no register */
     char last_error[LIMIT_ERROR_BYTES + 1];
@@ -23,6 +24,9 @@ typedef struct {
 
 driver *driver_new(const workload *plan, const libcurl *curl, keyspace *keys, recorder *tape);
 void driver_free(driver *self);
+
+/* How many files the clients and their threads may have open at once. */
+long driver_files_needed(const workload *plan);
 
 /* Each start must be followed by driver_finish(), even if it fails. */
 bool driver_start(driver *self, drive_phase phase, kav_error *error);

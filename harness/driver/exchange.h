@@ -3,41 +3,41 @@
 #define DRIVER_EXCHANGE_H
 
 #include "harness/driver/libcurl.h"
-#include "harness/workload/workload.h"
+#include "harness/driver/message.h"
+#include "harness/driver/reply.h"
 
 typedef struct {
     const libcurl *curl;
-    const workload *plan;
-    const request *asked;
     CURL *handle;
+    size_t max_reply;
     void (*on_send)(void *context); /* called just before the first byte goes out; may be NULL */
     void *context;
 
-    buffer url, body, reply;
-    struct curl_slist *headers;
-    bool headers_vary;
+    message sent; /* the caller fills it in */
+    reply got;
+    int attempts; /* 0 if it was never sent */
+
+    /* What the handle is set to. */
+    const request *asked;
+    const credentials *access;
+    int64_t timeout;
+    struct curl_slist *lines; /* an array, which points into the message */
+    size_t line_capacity;
+
     bool too_large, has_headers, is_framed; /* of the reply */
-    int attempts;
-    long status;
-    /* After exchange_conclude(): the value that was read, or else the cause, without secrets. */
-    buffer detail;
     char curl_error[CURL_ERROR_SIZE];
 } exchange;
 
 /* The exchange must not move afterwards. */
-void exchange_init(exchange *self, const libcurl *curl, const workload *plan, const request *asked);
-void exchange_set_timeout(exchange *self, int64_t nanoseconds);
+void exchange_init(exchange *self, const libcurl *curl, size_t max_reply);
 void exchange_free(exchange *self);
 
-void exchange_prepare(exchange *self, const endpoint *node, const char *key, const char *value);
-/* A write is MEANS_FAIL only if it was never sent, or the profile says so. A read is never
- * MEANS_INFO. */
-meaning exchange_conclude(exchange *self, CURLcode code);
-/* Both, and the waiting in between. */
-meaning exchange_perform(exchange *self, const endpoint *node, const char *key, const char *value);
-
-/* Adds the request as it would be sent, without secrets, a line at a time after `indent`. */
-void request_describe(const workload *plan, const request *asked, const endpoint *node,
-                      const char *key, const char *value, const char *indent, buffer *out);
+/* Makes the handle ready to send `sent`. */
+void exchange_prepare(exchange *self, const credentials *access, int64_t timeout);
+/* NULL if a whole reply came, and else the cause. That is short, and the same each time, so that a
+ * report can count them. */
+const char *exchange_conclude(exchange *self, CURLcode code);
+/* Where the reply redirects to, as a whole URL; or NULL. It lasts until the next request. */
+const char *exchange_location(const exchange *self);
 
 #endif

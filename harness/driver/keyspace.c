@@ -21,8 +21,10 @@ static uint64_t generation_of(const keyspace *self, uint64_t use) {
     return self->plan->load.ops_per_key ? use / self->plan->load.ops_per_key : 0;
 }
 
-void keyspace_use(keyspace *self, uint32_t place, buffer *out) {
-    keyspace_name(self, place, generation_of(self, self->uses[place]++), out);
+uint64_t keyspace_use(keyspace *self, uint32_t place, buffer *out) {
+    uint64_t generation = generation_of(self, self->uses[place]++);
+    keyspace_name(self, place, generation, out);
+    return generation;
 }
 
 uint64_t keyspace_generations(const keyspace *self, uint32_t place) {

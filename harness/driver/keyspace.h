@@ -15,8 +15,8 @@ void keyspace_free(keyspace *self);
 
 /* These replace the buffer's text with a key's name. */
 void keyspace_name(const keyspace *self, uint32_t place, uint64_t generation, buffer *out);
-/* Counts an operation towards the key's retirement. */
-void keyspace_use(keyspace *self, uint32_t place, buffer *out);
+/* Counts an operation towards the key's retirement, and returns its generation. */
+uint64_t keyspace_use(keyspace *self, uint32_t place, buffer *out);
 
 /* How many keys the place has had: 0 if it was never used. */
 uint64_t keyspace_generations(const keyspace *self, uint32_t place);

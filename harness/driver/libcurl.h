@@ -10,7 +10,7 @@
 
 // clang-format off
 #define LIBCURL_FUNCTIONS(X) \
-    X(global_init) X(version_info) X(slist_append) X(slist_free_all) \
+    X(global_init) X(version_info) \
     X(easy_init) X(easy_setopt) X(easy_getinfo) X(easy_perform) X(easy_strerror) X(easy_cleanup) \
     X(multi_init) X(multi_setopt) X(multi_add_handle) X(multi_remove_handle) \
     X(multi_socket_action)  X(multi_info_read) X(multi_cleanup)
@@ -24,5 +24,7 @@ typedef struct {
 
 /* The library stays loaded. Call this before starting threads that use it. */
 bool libcurl_load(libcurl *self, kav_error *error);
+/* False if this libcurl's SigV4 signatures would all be refused. */
+bool libcurl_can_sign(const libcurl *self, kav_error *error);
 
 #endif

@@ -91,27 +91,31 @@ static int set_timer(CURLM *multi, long milliseconds, void *argument) {
                        (&(struct timeval){milliseconds / 1000, milliseconds % 1000 * 1000}));
 }
 
-void loop_init(loop *self, const libcurl *curl, bool fine_timers, exchange_done *done) {
-    *self = (loop){
-        .curl = curl, .events = events_new(fine_timers), .multi = curl->multi_init(), .done = done};
-    self->timer = evtimer_new(self->events, on_timer, self);
-    if (!self->multi || !self->timer)
-        memory_exhausted();
+bool loop_init(loop *self, const libcurl *curl, bool fine_timers, long most_connections,
+               exchange_done *done) {
+    *self = (loop){.curl = curl, .events = events_new(fine_timers), .done = done};
+    if (!self->events || !(self->multi = curl->multi_init()) ||
+        !(self->timer = evtimer_new(self->events, on_timer, self)))
+        return false;
     curl->multi_setopt(self->multi, CURLMOPT_SOCKETFUNCTION, watch_socket);
     curl->multi_setopt(self->multi, CURLMOPT_SOCKETDATA, self);
     curl->multi_setopt(self->multi, CURLMOPT_TIMERFUNCTION, set_timer);
     curl->multi_setopt(self->multi, CURLMOPT_TIMERDATA, self);
     curl->multi_setopt(self->multi, CURLMOPT_PIPELINING, (long)CURLPIPE_NOTHING);
-    curl->multi_setopt(self->multi, CURLMOPT_MAXCONNECTS, 2L * LIMIT_CLIENTS + LIMIT_ENDPOINTS);
+    curl->multi_setopt(self->multi, CURLMOPT_MAXCONNECTS, most_connections);
+    return true;
 }
 
 void loop_free(loop *self) {
-    self->curl->multi_cleanup(self->multi);
+    if (self->multi)
+        self->curl->multi_cleanup(self->multi);
     for (size_t i = 0; i < self->watcher_count; i++)
         forget(&self->watchers[i]);
     free(self->watchers);
-    event_free(self->timer);
-    event_base_free(self->events);
+    if (self->timer)
+        event_free(self->timer);
+    if (self->events)
+        event_base_free(self->events);
 }
 
 void loop_adopt(loop *self, exchange *fresh) {

@@ -23,8 +23,9 @@ typedef struct {
     size_t watcher_count;
 } loop;
 
-/* The loop must not move afterwards. */
-void loop_init(loop *self, const libcurl *curl, bool fine_timers, exchange_done *done);
+/* The loop must not move afterwards. Free it even if this fails. */
+bool loop_init(loop *self, const libcurl *curl, bool fine_timers, long most_connections,
+               exchange_done *done);
 void loop_free(loop *self);
 
 /* Once for each exchange that the loop will be given. */

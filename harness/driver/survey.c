@@ -2,7 +2,7 @@
 
 #include "checkers/support/parallel.h"
 #include "harness/base/memory.h"
-#include "harness/driver/exchange.h"
+#include "harness/driver/call.h"
 
 typedef struct {
     const workload *plan;
@@ -15,12 +15,13 @@ typedef struct {
 static void ask_whether_it_leads(void *context, size_t item, unsigned worker) {
     (void)worker;
     poll_of_nodes *self = context;
-    exchange x;
-    exchange_init(&x, self->curl, self->plan, &self->plan->target.leader);
-    exchange_set_timeout(&x, self->timeout);
-    self->leads[item] = exchange_perform(&x, &self->plan->endpoints[item], "", "") == MEANS_OK;
-    self->terms[item] = strtoull(buffer_text(&x.detail), NULL, 10);
-    exchange_free(&x);
+    call asking;
+    call_init(&asking, self->plan, self->curl);
+    call_set_timeouts(&asking, self->timeout);
+    order question = {&self->plan->target.leader, &self->plan->endpoints[item]};
+    self->leads[item] = call_perform(&asking, question) == MEANS_OK;
+    self->terms[item] = strtoull(buffer_text(&asking.detail), NULL, 10);
+    call_free(&asking);
 }
 
 claimants survey_leaders(const workload *plan, const libcurl *curl, int64_t timeout) {
@@ -42,12 +43,14 @@ claimants survey_leaders(const workload *plan, const libcurl *curl, int64_t time
 bool survey_is_ready(const workload *plan, const libcurl *curl, const endpoint *node,
                      int64_t timeout, kav_error *why) {
     char *key = string_format("%sready", plan->prefix);
-    exchange x;
-    exchange_init(&x, curl, plan, &plan->target.read);
-    exchange_set_timeout(&x, timeout);
-    meaning means = exchange_perform(&x, node, key, "");
-    bool ready = means == MEANS_OK || means == MEANS_NONE || error_set(why, "%s", x.detail.data);
-    exchange_free(&x);
+    call asking;
+    call_init(&asking, plan, curl);
+    call_set_timeouts(&asking, timeout);
+    bool answered =
+        is_answer(call_perform(&asking, (order){&plan->target.operations[OP_READ], node, key}));
+    /* A node that refuses the read is serving. Its users or its tables may be yet to come. */
+    bool ready = answered || asking.status / 100 == 4 || error_set(why, "%s", asking.detail.data);
+    call_free(&asking);
     free(key);
     return ready;
 }

@@ -21,8 +21,8 @@ static inline bool survey_knows_leaders(const workload *plan) {
 /* Asks all endpoints at once, and gives those that claim to lead. */
 claimants survey_leaders(const workload *plan, const libcurl *curl, int64_t timeout);
 
-/* Whether the endpoint answers the profile's read of an absent key, with a value or with none. If
- * not, `why` has the cause. */
+/* Whether the endpoint answers the profile's read of an absent key, with a value, with none or
+ * with a refusal (4xx). If not, `why` has the cause. */
 bool survey_is_ready(const workload *plan, const libcurl *curl, const endpoint *node,
                      int64_t timeout, kav_error *why);
 

@@ -9,6 +9,10 @@ const option_spec load_shape_option_specs[] = {
     {"clients", OPTION_INTEGER, "N", "concurrent clients (default 8)", 1, LIMIT_CLIENTS},
     {"keys", OPTION_INTEGER, "N", "keys in use at once (default 4)", 1, LIMIT_KEYS},
     {"reads", OPTION_SHARE, "SHARE", "the share of operations that are reads (default 50%)"},
+    {"cas", OPTION_SHARE, "SHARE", "the share of operations that are compare-and-set (default 0)"},
+    {"deletes", OPTION_SHARE, "SHARE", "the share of operations that are deletes (default 0)"},
+    {"roam", OPTION_FLAG, NULL,
+     "send each operation to a random endpoint, as a load balancer does"},
     {"ops", OPTION_INTEGER, "N", "stop after this many operations, across all clients", 1},
     {"duration", OPTION_DURATION, "DURATION",
      "stop after this long (default 3s, unless --ops is given)", 1},
@@ -39,6 +43,19 @@ static void parse_weights(operation_mix *mix, const fields *top) {
         field_reject(top, "weights", "the shares add up to more than 1");
 }
 
+/* CAS and deletes take the place of writes, and then of reads unless their share is given. */
+static void parse_shares(operation_mix *mix, const fields *top) {
+    mix->cas = field_share(top, "cas", 0);
+    mix->deletes = field_share(top, "deletes", 0);
+    double mixed = (double)mix->clients - mix->readers - mix->writers;
+    double room = (1 - mix->cas - mix->deletes) * mix->clients - mix->readers;
+    mix->reads = field_share(top, "reads", mixed > 0 ? fmax(0, fmin(0.5, room / mixed)) : 0.5);
+    if (fields_ok(top) && operation_share(mix, OP_WRITE) < 0)
+        field_reject(top, mix->cas > 0 ? "cas" : "deletes",
+                     "the shares of reads (%s), CAS and deletes add up to more than 100%%",
+                     units_share(operation_share(mix, OP_READ)).text);
+}
+
 static void parse_mix(operation_mix *mix, const fields *top, int64_t fresh_seed) {
     mix->seed = (uint64_t)field_integer(top, "seed", fresh_seed, 0, INT64_MAX);
     mix->writers = (uint32_t)field_integer(top, "writers", 0, 0, LIMIT_CLIENTS);
@@ -49,7 +66,7 @@ static void parse_mix(operation_mix *mix, const fields *top, int64_t fresh_seed)
     if (dedicated > mix->clients)
         field_reject(top, "clients", "there must be at least as many as the %u readers and writers",
                      dedicated);
-    mix->reads = field_share(top, "reads", 0.5);
+    parse_shares(mix, top);
     mix->keys = (uint32_t)field_integer(top, "keys", 4, 1, LIMIT_KEYS);
     mix->distribution =
         (key_distribution)field_choice(top, "distribution", "uniform", "uniform zipf hot");
@@ -83,13 +100,14 @@ load_shape load_shape_parse(const fields *top, int64_t fresh_seed) {
     self.threads = MIN(self.threads, self.mix.clients);
     self.compress = field_bool(top, "compress", false);
     self.cleanup = field_bool(top, "cleanup", true);
+    self.roam = field_bool(top, "roam", false);
     return self;
 }
 
 unsigned load_kinds(const load_shape *self) {
-    const operation_mix *mix = &self->mix;
-    bool mixed = mix->clients > mix->readers + mix->writers;
-    bool reads = mix->readers || (mixed && mix->reads > 0);
-    bool writes = mix->writers || (mixed && mix->reads < 1);
-    return (reads ? 1U << KAV_READ : 0) | (writes ? 1U << KAV_WRITE : 0);
+    unsigned kinds = 0;
+    for (operation_kind kind = 0; kind < OP_KINDS; kind++)
+        if (operation_share(&self->mix, kind) > 0)
+            kinds |= 1U << kind;
+    return kinds;
 }

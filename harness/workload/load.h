@@ -9,7 +9,7 @@
 #define LOAD_FIELDS                                                                                \
     "clients readers writers reads keys distribution zipf_exponent hot_share ops_per_key "         \
     "value_size weights ops duration rate timeout give_up_after seed threads compress max_reply "  \
-    "cleanup read_timeout write_timeout"
+    "cleanup read_timeout write_timeout cas deletes roam"
 
 typedef struct {
     operation_mix mix;
@@ -19,6 +19,8 @@ typedef struct {
     int64_t timeout, read_timeout, write_timeout; /* the first is for the requests around a run */
     unsigned threads;
     bool compress, cleanup;
+    bool roam;     /* each operation goes to an endpoint at random */
+    bool narrated; /* by kav probe: the requests before the load are printed */
 } load_shape;
 
 extern const option_spec load_shape_option_specs[];

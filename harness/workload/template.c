@@ -7,8 +7,9 @@
 
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
 
-static const char *const slot_names[SLOT_COUNT] = {"endpoint", "key", "value", "prefix",
-                                                   "prefix_end"};
+template_scope template_scope_of(json_t *parameters) {
+    return (template_scope){parameters, {"endpoint", "key", "value", "prefix", "prefix_end"}};
+}
 
 typedef struct {
     char name[64], filter[16];
@@ -29,6 +30,18 @@ static placeholder placeholder_at(const char *text) {
     return found;
 }
 
+bool template_is_name(const char *text) {
+    size_t length = strspn(text, NAME_CHARACTERS);
+    return length > 0 && !text[length] && length < sizeof(placeholder){0}.name;
+}
+
+static bool is_bare_json(const char *text) {
+    json_t *value = json_loads(text, JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL);
+    bool bare = value && !json_is_string(value) && !json_is_array(value) && !json_is_object(value);
+    json_decref(value);
+    return bare;
+}
+
 static void add_in_json_string(buffer *out, const char *text, size_t length) {
     size_t start = out->length;
     text_add_json(out, text, length);
@@ -46,6 +59,10 @@ static void add_escaped(buffer *out, const char *text, landing place, bool base6
         percent_add(out, text, strlen(text), place == LAND_QUERY ? "&=%+,/:" : "");
     else if (place == LAND_JSON)
         add_in_json_string(out, text, strlen(text));
+    else if (place == LAND_BARE && !*text)
+        buffer_add_text(out, "null");
+    else if (place == LAND_BARE && !is_bare_json(text))
+        text_add_json(out, text, strlen(text));
     else
         buffer_add_text(out, text);
     buffer_free(&encoded);
@@ -58,51 +75,63 @@ static bool has_control(const char *text, size_t length) {
     return false;
 }
 
-static bool reject_unknown(const placeholder *p, json_t *parameters, kav_error *error) {
+static bool reject_unknown(const placeholder *p, const template_scope *scope, kav_error *error) {
     suggestion guess = {.word = p->name};
     for (int slot = 0; slot < SLOT_COUNT; slot++)
-        suggestion_offer(&guess, slot_names[slot]);
+        if (scope->slots[slot])
+            suggestion_offer(&guess, scope->slots[slot]);
+    json_t *parameters = scope->parameters;
     for (void *at = json_object_iter(parameters); at; at = json_object_iter_next(parameters, at))
         suggestion_offer(&guess, json_object_iter_key(at));
     if (guess.best)
         return error_set(error, "{%s} is not known; did you mean {%s}?", p->name, guess.best);
-    return error_set(
-        error, "{%s} is neither a parameter nor {endpoint}, {key}, {value} or {prefix}", p->name);
+    return error_set(error,
+                     "{%s} is not a parameter, a capture, {endpoint}, {key}, {value} or {prefix}",
+                     p->name);
 }
 
 static void add_slot(template *self, template_slot slot) {
     self->slots = memory_reserve(self->slots, &self->capacity, self->count + 1, sizeof slot);
     self->slots[self->count++] = slot;
+    self->uses |= SLOT_BIT(slot.name);
 }
 
-static bool add_placeholder(template *self, const placeholder *p, landing place, json_t *parameters,
-                            kav_error *error) {
+/* SLOT_COUNT if there is none of that name. */
+static slot_name slot_named(const template_scope *scope, const char *name) {
+    slot_name slot = 0;
+    while (slot < SLOT_COUNT && !(scope->slots[slot] && strcmp(name, scope->slots[slot]) == 0))
+        slot++;
+    return slot;
+}
+
+static bool add_placeholder(template *self, const placeholder *p, landing place,
+                            const template_scope *scope, kav_error *error) {
     bool base64 = strcmp(p->filter, "base64") == 0;
     if (*p->filter && !base64)
         return error_set(error,
-                         "{%s|%s}: the filter is base64, or json for a parameter that is a "
+                         "{%s|%s}: the filter is base64, or json for what is a "
                          "whole string of a \"json\" body",
                          p->name, p->filter);
-    for (slot_name slot = 0; slot < SLOT_COUNT; slot++)
-        if (strcmp(p->name, slot_names[slot]) == 0) {
-            bool opens_url = slot == SLOT_ENDPOINT && template_is_empty(self);
-            add_slot(self, (template_slot){self->literal.length, slot, opens_url ? LAND_RAW : place,
-                                           base64});
-            return true;
-        }
-    if (!get(parameters, p->name))
-        return reject_unknown(p, parameters, error);
-    add_escaped(&self->literal, get_text(parameters, p->name), place, base64);
+    slot_name slot = slot_named(scope, p->name);
+    if (slot < SLOT_COUNT) {
+        bool opens_url = slot == SLOT_ENDPOINT && template_is_empty(self);
+        add_slot(self,
+                 (template_slot){self->literal.length, slot, opens_url ? LAND_RAW : place, base64});
+        return true;
+    }
+    if (!get(scope->parameters, p->name))
+        return reject_unknown(p, scope, error);
+    add_escaped(&self->literal, get_text(scope->parameters, p->name), place, base64);
     return true;
 }
 
-bool template_compile(template *self, const char *text, landing place, json_t *parameters,
+bool template_compile(template *self, const char *text, landing place, const template_scope *scope,
                       kav_error *error) {
     size_t start = self->literal.length;
     buffer_add_text(&self->literal, "");
     while (*text) {
         placeholder p = placeholder_at(text);
-        if (p.length && !add_placeholder(self, &p, place, parameters, error))
+        if (p.length && !add_placeholder(self, &p, place, scope, error))
             return false;
         if (!p.length && (place == LAND_URL || place == LAND_QUERY))
             percent_add(&self->literal, text, 1, "!$&'()*+,/:;=?@%[]");
@@ -115,34 +144,39 @@ bool template_compile(template *self, const char *text, landing place, json_t *p
            error_set(error, "a header cannot hold a line break or other control character");
 }
 
-static bool add_bare_parameter(template *self, const placeholder *p, json_t *parameters,
-                               kav_error *error) {
-    if (!get(parameters, p->name))
-        return reject_unknown(p, parameters, error);
-    const char *text = get_text(parameters, p->name);
-    json_t *value = json_loads(text, JSON_DECODE_ANY, NULL);
-    bool bare = value && !json_is_string(value) && !json_is_array(value) && !json_is_object(value);
-    json_decref(value);
+static bool add_bare(template *self, const placeholder *p, const template_scope *scope,
+                     kav_error *error) {
+    slot_name slot = slot_named(scope, p->name);
+    if (slot < SLOT_COUNT) {
+        add_slot(self, (template_slot){self->literal.length, slot, LAND_BARE});
+        return true;
+    }
+    if (!get(scope->parameters, p->name))
+        return reject_unknown(p, scope, error);
+    const char *text = get_text(scope->parameters, p->name);
+    bool bare = is_bare_json(text);
     buffer_add_text(&self->literal, bare ? text : "");
     return bare ||
            error_set(error, "the parameter %s must be a number, true or false, not \"%.60s\"",
                      p->name, text);
 }
 
-static bool compile_string(template *self, const char *text, json_t *parameters, kav_error *error) {
+static bool compile_string(template *self, const char *text, const template_scope *scope,
+                           kav_error *error) {
     placeholder whole = placeholder_at(text);
     if (whole.length == strlen(text) && strcmp(whole.filter, "json") == 0)
-        return add_bare_parameter(self, &whole, parameters, error);
+        return add_bare(self, &whole, scope, error);
     buffer quoted = {0};
     text_add_json(&quoted, text, strlen(text));
-    bool ok = template_compile(self, quoted.data, LAND_JSON, parameters, error);
+    bool ok = template_compile(self, quoted.data, LAND_JSON, scope, error);
     buffer_free(&quoted);
     return ok;
 }
 
-bool template_compile_json(template *self, json_t *document, json_t *parameters, kav_error *error) {
+bool template_compile_json(template *self, json_t *document, const template_scope *scope,
+                           kav_error *error) {
     if (json_is_string(document))
-        return compile_string(self, json_text(document), parameters, error);
+        return compile_string(self, json_text(document), scope, error);
     if (!json_is_array(document) && !json_is_object(document)) {
         json_add_text(&self->literal, document, 0);
         return true;
@@ -154,13 +188,13 @@ bool template_compile_json(template *self, json_t *document, json_t *parameters,
     buffer_add_char(&self->literal, json_is_array(document) ? '[' : '{');
     json_array_foreach (document, i, item) {
         buffer_add_text(&self->literal, count++ ? "," : "");
-        ok = ok && template_compile_json(self, item, parameters, error);
+        ok = ok && template_compile_json(self, item, scope, error);
     }
     json_object_foreach (document, name, item) {
         buffer_add_text(&self->literal, count++ ? "," : "");
-        ok = ok && compile_string(self, name, parameters, error);
+        ok = ok && compile_string(self, name, scope, error);
         buffer_add_char(&self->literal, ':');
-        ok = ok && template_compile_json(self, item, parameters, error);
+        ok = ok && template_compile_json(self, item, scope, error);
     }
     buffer_add_char(&self->literal, json_is_array(document) ? ']' : '}');
     return ok;
@@ -175,9 +209,9 @@ void template_append(template *self, const template *other) {
     buffer_add(&self->literal, other->literal.data, other->literal.length);
 }
 
-bool template_uses(const template *self, slot_name name) {
+bool template_has_gap(const template *self, const char *const values[SLOT_COUNT]) {
     for (size_t i = 0; i < self->count; i++)
-        if (self->slots[i].name == name)
+        if (self->slots[i].name >= SLOT_EXPECTED && !*values[self->slots[i].name])
             return true;
     return false;
 }

@@ -66,7 +66,9 @@ Test(access, credentials_are_sent_and_never_saved_or_shown) {
         scratch_write("w.json",
                       format("{\"target\": \"rest\", \"endpoints\": [\"%s\"], \"access\": {%s}}",
                              server->url, cases[i][0]));
+        server->sees_trial = true;
         assert_contains(KAV("probe", "w.json").out, "[secret]");
+        server->sees_trial = false;
         assert_exit(run_with(server->url, cases[i][0]),
                     1); /* an echo is a value that was never written */
         assert_contains(scratch_read("results/w/latest/history.jsonl"), "[secret]");
@@ -143,18 +145,29 @@ static const char *expected_signature(const json_t *request) {
     return hex(digest);
 }
 
+static mock_reply like_s3(mock *server, const mock_request *request) {
+    mock_reply reply = mock_rest(server, request);
+    if (reply.status == 404)
+        return *request->method == 'D' ? (mock_reply){204}
+                                       : (mock_reply){404, "<Code>NoSuchKey</Code>"};
+    return reply;
+}
+
 Test(access, sigv4_signatures_verify) {
     setenv("ID", "AKIDEXAMPLE", 1);
     setenv("KEY", SECRET, 1);
-    mock *server = mock_start(mock_rest);
+    mock *server = mock_start(like_s3);
     scratch_write("w.json",
                   "{\"target\": \"s3\", \"value_size\": 2000, \"access\": {\"sigv4\": {\"region\": "
                   "\"eu-west-1\","
                   " \"access_key\": {\"env\": \"ID\"}, \"secret_key\": {\"env\": \"KEY\"}}}}");
-    assert_exit(KAV("probe", "w.json", "--endpoint", server->url, "--set", "bucket=b"), 0);
+    server->sees_trial = true;
+    assert_exit(KAV("probe", "w.json", "--endpoint", server->url, "--set", "bucket=b", "--cas",
+                    "0.1", "--deletes", "0.1"),
+                0);
     mock_stop(server);
-    cr_assert_eq(json_array_size(server->requests), 3, "a write, a read and the clean-up");
-    for (size_t i = 0; i < 3; i++) {
+    cr_assert_geq(json_array_size(server->requests), 9);
+    for (size_t i = 0; i < json_array_size(server->requests); i++) {
         const json_t *request = json_array_get(server->requests, i);
         assert_contains(text_at(request, "headers"),
                         format("Signature=%s", expected_signature(request)));

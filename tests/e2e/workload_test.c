@@ -82,7 +82,8 @@ Test(workload, every_shipped_workload_and_example_is_valid) {
     assert_exit(SHELL("for w in \"$1\"/*.json; do \"$KAV\" run \"$w\" --dry-run || exit; done",
                       source_path("docs/examples/workloads")),
                 0);
-    assert_exit(SHELL("grep -rhoE 'https?://[^/\"]+' \"$1\" \"$2\" | grep -v '://127.0.0.1'",
+    assert_exit(SHELL("grep -rhoE 'https?://[^/\"]+' \"$1\" \"$2\" | grep -vE "
+                      "'://(127.0.0.1|[{](listen|address)[.])'",
                       source_path("workloads"), source_path("docs/examples/workloads")),
                 1);
 }
@@ -117,7 +118,7 @@ Test(workload, mistakes_name_the_file_and_the_field) {
          ", \"cleanup\": [{\"method\": \"DELETE\", \"url\": \"{endpoint}/\"}]}}",
          "only this run's keys"},
         {"{\"target\": {\"write\": {\"method\": \"PUT\", \"url\": \"{endpoint}/{kye}\"}, \"read\": "
-         "{}}}",
+         "{\"url\": \"{endpoint}/{key}\"}}}",
          "did you mean {key}?"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -157,6 +158,7 @@ Test(workload, substituted_text_is_escaped_for_where_it_lands) {
         "\"{value}\"}},"
         "\"read\": {\"url\": \"{endpoint}/{p}/{key}\", \"value\": {\"path\": \"v\"}}}");
     mock *server = mock_start(mock_rest);
+    server->sees_trial = true;
     outcome probe = KAV("probe", "--target", "./p.json", "--endpoint", server->url, "--set",
                         "p=a/\"b\"&{key} ?");
     assert_contains(
@@ -164,8 +166,8 @@ Test(workload, substituted_text_is_escaped_for_where_it_lands) {
         "a header cannot hold");
     mock_stop(server);
     assert_exit(probe, 0);
-    assert_contains(probe.out, "= ok: 1");
-    const json_t *write = json_array_get(server->requests, 0),
+    assert_contains(probe.out, "= ok: 2000000002");
+    const json_t *write = json_array_get(server->requests, 1),
                  *body = parse_json(text_at(write, "body"));
     assert_contains(text_at(write, "target"), "/a%2F%22b%22%26%7Bkey%7D%20%3F/kav-");
     cr_assert_str_eq(strchr(text_at(write, "target"), '?'), "?q=a%2F%22b%22%26%7Bkey%7D%20%3F&yes");

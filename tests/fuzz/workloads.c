@@ -1,6 +1,7 @@
 /* Workloads, profiles and replies. */
 #include "harness/base/assets.h"
 #include "harness/base/encodings.h"
+#include "harness/driver/outline.h"
 #include "harness/driver/reply.h"
 #include "harness/run/run.h"
 #include "tests/fuzz/target.h"
@@ -25,12 +26,15 @@ static workload *parse(json_t *document) {
 FUZZ(workload) {
     json_t *document = json_loadb(data, size, JSON_ALLOW_NUL, NULL);
     if (json_is_object(document)) {
-        workload_free(
-            parse(json_pack("{sOs[s]}", "target", document, "endpoints", "http://127.0.0.1:1")));
+        workload *with_profile = parse(json_pack("{sOs[s]sf}", "target", document, "endpoints",
+                                                 "http://127.0.0.1:1", "cas", 0.1));
+        buffer text = {0};
+        if (with_profile)
+            outline_load(with_profile, &text);
+        workload_free(with_profile);
         if (!json_is_object(get(document, "target")))
             put(document, "target", shipped("builtin"));
         workload *plan = parse(json_incref(document));
-        buffer text = {0};
         if (plan)
             run_describe_trust(plan, &text);
         buffer_free(&text);
@@ -42,20 +46,27 @@ FUZZ(workload) {
 FUZZ(reply) {
     static const char *const names[] = {"etcd", "redis", "rqlite", "consul"};
     static workload *plans[COUNT_OF(names)];
-    buffer body = {0}, out = {0}, back = {0};
-    buffer_add(&body, data, size);
+    buffer out = {0}, back = {0};
+    reply got = {200};
+    buffer_add(&got.body, data, size);
+    buffer_add(&got.headers, data, size);
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         plans[i] = plans[i] ? plans[i] : parse(json_pack("{so}", "target", shipped(names[i])));
-        reply_interpret(&plans[i]->target.read, true, 200, &body, &out);
-        reply_interpret(&plans[i]->target.write, false, 200, &body, &out);
+        for (operation_kind kind = 0; kind < OP_KINDS; kind++)
+            reply_interpret(&got, &plans[i]->target.operations[kind], &out);
+        reply_interpret(&got, &plans[i]->target.leader, &out);
     }
+    const reply_part parts[] = {{"ETag"}, {"Set-Cookie"}, {NULL, "a.0"}};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (reply_capture(&got, parts[i], &out) && strcspn(out.data, "\r\n") != out.length)
+            abort();
     base64_add_decoded(&out, data, size);
     buffer_clear(&out);
     base64_add(&out, data, size);
     if (!base64_add_decoded(&back, out.data, out.length) || back.length != size ||
         memcmp(back.data, data, size) != 0)
         abort();
-    buffer_free(&body);
+    reply_free(&got);
     buffer_free(&out);
     buffer_free(&back);
 }

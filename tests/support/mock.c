@@ -51,11 +51,13 @@ static void cut_all(mock *self) {
 static int respond(mock *server, mock_request *request, buffer *out) {
     pthread_mutex_lock(&server->lock);
     request->number = (int)json_array_size(server->requests);
-    json_array_append_new(server->requests,
-                          json_pack("{ssssssso}", "method", request->method, "target",
-                                    request->target, "headers", request->headers, "body",
-                                    text_to_json(request->body, strlen(request->body))));
-    mock_reply reply = server->handle(server, request);
+    bool unseen = !server->sees_trial && strstr(request->target, "-try");
+    if (!unseen)
+        json_array_append_new(server->requests,
+                              json_pack("{ssssssso}", "method", request->method, "target",
+                                        request->target, "headers", request->headers, "body",
+                                        text_to_json(request->body, strlen(request->body))));
+    mock_reply reply = (unseen ? mock_rest : server->handle)(server, request);
     const char *body = reply.body ? reply.body : "";
     buffer_printf(out, "HTTP/1.1 %d X\r\nContent-Length: %zu\r\n%s\r\n%s", reply.status,
                   strlen(body), reply.headers ? reply.headers : "", body);
@@ -173,12 +175,38 @@ void mock_stop(mock *self) {
     SSL_CTX_free(self->tls);
 }
 
+const char *mock_header(const mock_request *request, const char *name) {
+    static _Thread_local char text[2048];
+    snprintf(text, sizeof text, "\n%s: ", name);
+    const char *line = strcasestr(request->headers, text);
+    const char *value = line ? line + strlen(text) : "";
+    snprintf(text, sizeof text, "%.*s", (int)strcspn(value, "\r"), value);
+    return line ? text : NULL;
+}
+
+static bool condition_holds(const mock_request *request, const char *value) {
+    const char *wanted = mock_header(request, "If-Match");
+    if (wanted)
+        return value && strtoll(wanted + 1, NULL, 10) == strtoll(value, NULL, 10);
+    return !value || !mock_header(request, "If-None-Match");
+}
+
 mock_reply mock_rest(mock *server, const mock_request *request) {
     size_t length = strcspn(request->target, "?");
+    const char *value =
+        json_string_value(json_object_getn(server->values, request->target, length));
     if (strcmp(request->method, "PUT") == 0) {
+        if (!condition_holds(request, value))
+            return (mock_reply){412};
         json_object_setn_new(server->values, request->target, length, json_string(request->body));
         return (mock_reply){200};
     }
-    const json_t *value = json_object_getn(server->values, request->target, length);
-    return (mock_reply){value ? 200 : 404, json_string_value(value)};
+    if (!value)
+        return (mock_reply){404};
+    if (strcmp(request->method, "DELETE") == 0) {
+        json_object_deln(server->values, request->target, length);
+        return (mock_reply){204};
+    }
+    snprintf(server->etag, sizeof server->etag, "ETag: \"%lld\"\r\n", strtoll(value, NULL, 10));
+    return (mock_reply){200, value, server->etag};
 }

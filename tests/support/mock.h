@@ -36,15 +36,21 @@ struct mock {
     json_t *requests; /* {"method", "target", "headers", "body"} */
     json_t *values;
     int connections;
+    /* Unless this is set, the trial before the load goes to mock_rest(), and is not counted. */
+    _Atomic bool sees_trial;
 
     int listener, sockets[2048];
     pthread_t acceptor, threads[2048];
     pthread_mutex_t lock;
     struct ssl_ctx_st *tls;
+    char etag[128];
 };
 
-/* PUT and GET on the map, by the path without its query. */
+/* PUT, GET and DELETE on the map, by the path without its query. A value is its own ETag, for
+ * If-Match and If-None-Match. */
 mock_reply mock_rest(mock *server, const mock_request *request);
+/* The value of a header, or NULL. */
+const char *mock_header(const mock_request *request, const char *name);
 
 mock *mock_start(mock_handler *handle);
 /* With server.pem and server.key from the scratch folder. It asks for a client certificate that
