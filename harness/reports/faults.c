@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-enum { MOST_FAULTS = 8, MOST_EXITS = 3, MOST_LOG_LINES = 8 };
+enum { MOST_FAULTS = 16, WORST_FAULTS = 8, MOST_EXITS = 3, MOST_LOG_LINES = 8 };
 
 /* A result from a release that did not measure faults has no count of errors. */
 static bool never_recovered(const fault_row *fault) {
@@ -65,10 +65,11 @@ void faults_table(buffer *out, const result *found) {
         return;
     buffer_printf(out, "\nFaults: %s", phrase_count((int64_t)shown.count).text);
     if (shown.count > MOST_FAULTS) {
-        buffer_printf(out, ", and %s had no visible effect. The %d that did most:",
-                      phrase_count(unnoticed).text, MOST_FAULTS);
+        if (unnoticed > 0)
+            buffer_printf(out, ", and %s had no visible effect", phrase_count(unnoticed).text);
+        buffer_printf(out, ". The %d that did most:", WORST_FAULTS);
         LIST_SORT(shown, compare_worst_first);
-        shown.count = MOST_FAULTS;
+        shown.count = WORST_FAULTS;
         LIST_SORT(shown, compare_by_start);
     }
     buffer_add_char(out, '\n');

@@ -10,7 +10,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-enum { MOST_KEYS = 5, MOST_NODES = 8, MOST_ERRORS = 3, MOST_WARNINGS = 5, SPARK_WIDTH = 50 };
+enum { MOST_KEYS = 5, MOST_NODES = 8, MOST_ERRORS = 3, MOST_WARNINGS = 5 };
+enum { SPARK_WIDTH = 50, ROOM_FOR_A_NODE = 56 };
 
 static void add_loud(buffer *out, const char *word, kav_verdict tone, bool colour) {
     static const char *const hues[] = {"32", "31", "33"};
@@ -77,11 +78,17 @@ static void add_stale_over_time(grid *figures, const integer_list *series) {
 }
 
 static void add_stale_by_node(grid *figures, const result *found) {
-    for (size_t i = 0; i < MIN(found->nodes.count, MOST_NODES); i++) {
-        const node_row *node = &found->nodes.items[i];
+    size_t count = MIN(found->nodes.count, MOST_NODES);
+    for (size_t i = 0; i < count;) {
         grid_cells(figures, i == 0 ? "stale by node" : "", NULL);
-        grid_cell(figures, "%.40s: %s", node->name,
-                  phrase_stale_reads(node->stale_reads, node->reads).text);
+        buffer line = {0};
+        for (; i < count && line.length < ROOM_FOR_A_NODE; i++) {
+            const node_row *node = &found->nodes.items[i];
+            buffer_printf(&line, "%s%.40s: %s", line.length ? ", " : "", node->name,
+                          phrase_stale_reads(node->stale_reads, node->reads).text);
+        }
+        grid_cell(figures, "%s", line.data);
+        buffer_free(&line);
     }
 }
 

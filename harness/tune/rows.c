@@ -45,7 +45,7 @@ void sweep_run_note(sweep_run_figures *self, const result *found) {
         freshness_pool(self->fresh = memory_new(1, sizeof *self->fresh), found->fresh);
     LIST_EACH (episode, found->faults) {
         char *fault = fault_of(episode);
-        expose(&self->under_faults, fault, UNMEASURED, episode->errors);
+        expose(&self->under_faults, fault, episode->operations, episode->errors);
         free(fault);
     }
     if (found->verdict != KAV_UNKNOWN)

@@ -147,6 +147,7 @@ static bool run_one(sweep *self, size_t setting, int64_t round, kav_error *error
            label = phrase_of("round %lld of %lld  ", (long long)round + 1, (long long)self->rounds);
     buffer name = {0};
     name_run(self, shown.text, round, &name);
+    put_text(document, "variant", name.data); /* its metrics must hide no other run's */
     run_outcome done = run_perform(document, &self->from,
                                    path_join(self->folder.text, name.data).text, label.text, error);
     bool ok = !signals_caught() && done.status != RUN_FAILED;

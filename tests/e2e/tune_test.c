@@ -20,6 +20,7 @@ Test(tune, recommends_an_atomic_setting_for_k_1_and_a_cheaper_one_for_a_looser_b
               json_is_false(json_at(strict, "settings.4.pareto")));
     assert_contains(text_at(strict, "settings.2.rejected"), "w must be from 1 to 3");
     assert_contains(keep(json_dumps(get(strict, "notes"), 0)), "not a guarantee");
+    cr_assert_eq(json_array_size(json_at(strict, "settings.0.runs")), 1, "it could no longer win");
     assert_exit(KAV("check", format("strict/%s", text_at(strict, "settings.0.runs.0"))), 1);
     cr_assert_str_eq(SHELL("for r in 1 2; do grep -h '\"seed\"' strict/round$r*/workload.json | "
                            "sort -u | wc -l; done")
@@ -36,20 +37,38 @@ Test(tune, shows_the_nearest_when_none_holds) {
 }
 
 Test(tune, an_interrupted_sweep_resumes) {
-    const char *const *command = ARGV(kav_path(), "tune", "--vary", "r=2,3", "--duration", "400ms",
-                                      "--rounds", "2", "--json", "--out", "sweep");
+    const char *const *command =
+        ARGV(kav_path(), "tune", "--vary", "r=2,3", "--ops", "400", "--rate", "1000", "--rounds",
+             "2", "--json", "--out", "sweep");
     outcome stopped =
         process_interrupt_when(process_start(command), "test -s sweep/round1-r=3/history.jsonl");
     assert_exit(stopped, 3);
     assert_contains(stopped.err, "to resume");
     const char *before = scratch_read("sweep/round1-r=2/workload.json");
-    json_t *sweep = result_of(process_run(command), 0);
-    cr_assert(json_array_size(json_at(sweep, "settings.0.runs")) == 2 &&
-              json_array_size(json_at(sweep, "settings.1.runs")) == 2);
+    json_t *sweep = result_of(process_run(command), 0), *row;
+    size_t i;
+    json_array_foreach (get(sweep, "settings"), i, row) {
+        cr_assert(json_array_size(get(row, "runs")) == 2 ||
+                  (json_array_size(get(row, "runs")) == 1 && get_bool(row, "outpaced")));
+    }
     cr_assert_str_eq(text_at(sweep, "settings.0.runs.0"), "round1-r=2");
     cr_assert_str_eq(scratch_read("sweep/round1-r=2/workload.json"), before);
     assert_contains(KAV("tune", "--vary", "r=1", "--out", "sweep").err,
                     "another workload or --vary");
+}
+
+Test(tune, a_sweep_of_an_earlier_release_resumes) {
+    assert_exit(SHELL("cp -r \"$1\" .", source_path("tests/fixtures/format-1/sweep")), 0);
+    json_t *sweep = result_of(
+        KAV("tune", "--vary", "r=1,3", "--ops", "60", "--rounds", "1", "--out", "sweep", "--json"),
+        0);
+    cr_assert(int_at(sweep, "settings.1.p99_ns") == 4882432 &&
+              int_at(sweep, "settings.1.spread.min_k.1") == 1);
+    cr_assert(json_is_null(json_at(sweep, "settings.1.age_ns")) &&
+              json_is_true(json_at(sweep, "runner_up.within_noise")));
+    cr_assert_leq(
+        KAV("tune", "--vary", "r=1,3", "--ops", "60", "--rounds", "2", "--out", "sweep").code, 1);
+    assert_exit(SHELL("test -s sweep/round2-r=1/result.json && test ! -e sweep/round1-r=1"), 0);
 }
 
 static mock_reply reject_odd_queries(mock *server, const mock_request *request) {

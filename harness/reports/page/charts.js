@@ -1,7 +1,7 @@
 // Line and bar charts. Pointing at one, or the arrow keys, read its figures out below it.
 
 /** @typedef {{name: string, values: Figure[], style: string}} Series */
-/** @typedef {{number: number, name: string, kind: string, from: number, to: number}} Band */
+/** @typedef {{number: number, name: string, from: number, to: number}} Band */
 /**
  * @typedef {object} Chart
  * @property {string} title
@@ -97,31 +97,38 @@ function drawSeries(spec, {values, style}, x, y) {
 }
 
 /**
- * Shades each band, and names it above the plot. A name that has no room goes by the band's number.
+ * Shades each band, and labels it above the plot with its number and name. A name that has no room
+ * there runs down the band, and bands that are too close for either go without.
  * @param {Band[]} bands by start
  * @param {(position: number) => number} x
  * @param {number} width
  */
 function drawBands(bands, x, width) {
+    const letter = 6.4, line = 12;
+    const shades = shape("g"), labels = shape("g");
     let taken = 0;
-    return shape("g", {}, ...bands.flatMap((band, i) => {
-        const left = x(band.from), next = bands[i + 1] ? x(bands[i + 1].from) : width;
-        const from = Math.max(left, taken), number = String(band.number);
-        const label = [`${number} ${band.name}`, `${number} ${band.kind}`, number].find(
-            text => from + 6.2 * text.length + 4 <= (text === number ? width : next));
-        const fits = label && from <= Math.max(x(band.to) - 4, left);
-        if (fits) taken = from + 6.2 * label.length + 6;
-        return [
-            shape("rect", {
-                class: "fault",
-                x: left,
-                width: Math.max(1, x(band.to) - left),
-                y: PLOT.top,
-                height: PLOT.height - PLOT.bottom - PLOT.top
-            }),
-            fits && shape("text", {class: "band", x: from, y: PLOT.top - 5}, label),
-        ];
-    }));
+    bands.forEach(({number, name, from, to}, i) => {
+        const left = x(from), right = Math.max(x(to), left + 1), start = Math.max(left, taken);
+        shades.append(shape("rect", {
+            class: "fault",
+            x: left,
+            width: right - left,
+            y: PLOT.top,
+            height: PLOT.height - PLOT.bottom - PLOT.top
+        }));
+        if (start > Math.max(right - 4, left)) return;
+        const whole = `${number} ${name}`, next = bands[i + 1] ? x(bands[i + 1].from) : width;
+        const fits = start + letter * whole.length + 4 <= next,
+              text = fits ? whole : String(number);
+        taken = start + Math.max(letter * text.length + 5, line);
+        labels.append(shape("text", {class: "band", x: start, y: PLOT.top - 5}, text));
+        if (!fits)
+            labels.append(shape(
+                "text",
+                {class: "band", transform: `translate(${start + 2} ${PLOT.top + 3}) rotate(90)`},
+                name.slice(0, 22)));
+    });
+    return shape("g", {}, shades, labels);
 }
 
 /** @param {Chart} spec */

@@ -22,7 +22,7 @@ function timeAxis(result) {
         bands: result.faults.map((fault, i) => ({
                                      number: i + 1,
                                      name: fault.name,
-                                     kind: fault.kind ?? fault.name,
+
                                      from: position(fault.start_ns),
                                      to: position(fault.end_ns ?? Infinity)
                                  })),
