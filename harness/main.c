@@ -1,10 +1,14 @@
 /* Finds the subcommand, parses its options and runs it. */
+#include "harness/base/events.h"
+#include "harness/base/fatal.h"
 #include "harness/base/memory.h"
+#include "harness/base/signals.h"
 #include "harness/base/text.h"
 #include "harness/commands/command.h"
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 static const command *find_command(const char *name, kav_error *error) {
     suggestion guess = {.word = name};
@@ -64,6 +68,15 @@ static void *allocate_json(size_t size) {
     return memory_resize(NULL, size, 1);
 }
 
+/* The signals stay blocked, as fatal() left them. The run has failed, however this goes. */
+static int heal_after_fatal_error(char *folder) {
+    kav_error error = {{0}};
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    if (run(3, (char *[]){"heal", "--yes", folder, NULL}, &error) != 0)
+        console_error(&error);
+    return EXIT_TROUBLE;
+}
+
 int main(int argc, char **argv) {
     if (argc < 2) {
         help_print_overview(stderr);
@@ -71,6 +84,10 @@ int main(int argc, char **argv) {
     }
     /* Jansson would otherwise drop a field in silence when memory runs out. */
     json_set_alloc_funcs(allocate_json, free);
+    if (argc == 3 && strcmp(argv[1], FATAL_HEAL_ARGUMENT) == 0)
+        return heal_after_fatal_error(argv[2]);
+    signals_reset();
+    events_take_over_errors();
     kav_error error = {{0}};
     int code = run(argc - 1, argv + 1, &error);
     if (code != EXIT_TROUBLE && (fflush(stdout) != 0 || ferror(stdout))) {

@@ -1,15 +1,14 @@
 #include "harness/base/memory.h"
 
 #include "checkers/support/numbers.h"
-#include "harness/base/console.h"
+#include "harness/base/fatal.h"
 
 #include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 void memory_exhausted(void) {
-    fputs("kav: out of memory (for a large history, try kav check --max-memory)\n", stderr);
-    _exit(EXIT_TROUBLE);
+    fatal("out of memory (for a large history, try --max-memory)");
 }
 
 static void *or_exit(void *block) {

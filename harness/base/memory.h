@@ -1,4 +1,4 @@
-/* Allocation for the program. When memory runs out it says so and exits with code 3. */
+/* Allocation for the program. Running out of memory is fatal: see fatal.h. */
 #ifndef BASE_MEMORY_H
 #define BASE_MEMORY_H
 

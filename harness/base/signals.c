@@ -23,6 +23,13 @@ static void handle_with(void (*handler)(int)) {
         sigaction(SIGHUP, &action, NULL);
 }
 
+void signals_reset(void) {
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    signal(SIGCHLD, SIG_DFL);
+}
+
 void signals_catch(void) {
     handle_with(note_signal);
     signal(SIGPIPE, SIG_IGN);

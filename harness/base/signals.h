@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Drops what the parent process may have left: blocked signals, and an ignored SIGCHLD, which would
+ * lose the exit codes of commands. Call it before there are threads. */
+void signals_reset(void);
 /* From now on, the signals only set a flag. A broken pipe or a file size limit is then an error
  * from write(), not the end of the process. */
 void signals_catch(void);

@@ -29,7 +29,7 @@ static bool confirm(const json_t *entries, bool agreed, kav_error *error) {
 }
 
 static bool undo_all(const char *folder, const json_t *entries, kav_error *error) {
-    journal *undo_log = journal_open(folder, error);
+    journal *undo_log = journal_reopen(folder, error);
     if (!undo_log)
         return false;
     signals_catch();
@@ -58,7 +58,7 @@ static bool heal_run(const char *folder, bool agreed, bool *any, kav_error *erro
     return ok;
 }
 
-static bool heal_sweep(const char *folder, bool agreed, bool *any, kav_error *error) {
+static bool heal_each(const char *folder, bool agreed, bool *any, kav_error *error) {
     DIR *listing = opendir(folder);
     bool ok = listing || error_set(error, "%s: %s", folder, strerror(errno));
     for (const struct dirent *run; listing && ok && (run = readdir(listing));)
@@ -71,10 +71,12 @@ static bool heal_sweep(const char *folder, bool agreed, bool *any, kav_error *er
 
 static int heal(const arguments *args, kav_error *error) {
     const char *folder = args->operands[0];
-    bool sweep = file_exists(path_join(folder, "sweep.json").text), any = false;
-    if (!sweep && !file_exists(path_join(folder, "workload.json").text))
+    bool many = file_exists(path_join(folder, "sweep.json").text) ||
+                file_exists(path_join(folder, "hunt.json").text);
+    bool any = false;
+    if (!many && !file_exists(path_join(folder, "workload.json").text))
         return trouble(error, "%s: not a run folder: it has no workload.json", folder);
-    if (!(sweep ? heal_sweep : heal_run)(folder, argument_given(args, "yes"), &any, error))
+    if (!(many ? heal_each : heal_run)(folder, argument_given(args, "yes"), &any, error))
         return EXIT_TROUBLE;
     puts(any ? "Healed." : "Nothing to heal.");
     return 0;
@@ -86,7 +88,8 @@ const command heal_command = {
     .operands = "RUN_DIR",
     .description =
         "Runs the stop command of each fault that the run started and did not stop, and restores\n"
-        "server settings. It shows the commands and asks first. A sweep's folder works too.\n",
+        "server settings. It shows the commands and asks first. The folder of a sweep or a hunt\n"
+        "works too.\n",
     .examples = "kav heal results/nightly/latest --yes\n",
     .least_operands = 1,
     .most_operands = 1,

@@ -52,8 +52,10 @@ const command store_command = {
     .operands = "",
     .description =
         "Serves a small Dynamo-style store, and prints its URL. It exists for trying and testing\n"
-        "kav: it has no authentication and keeps nothing. PUT and GET /KEY, or /n2/KEY to go\n"
-        "through node 2, with an optional ?r=1&w=2&write_back=false.\n",
+        "kav: it has no authentication and keeps nothing. GET, PUT and DELETE /KEY, or /n2/KEY\n"
+        "to go through node 2, with an optional ?r=1&w=2&write_back=false. A value has an ETag, "
+        "and\n"
+        "a write takes If-Match and If-None-Match.\n",
     .examples = "kav store --listen 127.0.0.1:8700 --set n=5 &\n"
                 "kav run --target rest --endpoint http://127.0.0.1:8700 --set 'query=r=1&w=1'\n",
     .options = {options},

@@ -44,17 +44,23 @@ static int spawn(const json_t *command, const char *folder, int output, pid_t *c
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, output, STDERR_FILENO);
+    if (output >= 0)
+        posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
+    else /* kav is out of descriptors, which must not keep it from healing */
+        posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_adddup2(&files, STDOUT_FILENO, STDERR_FILENO);
     posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1); /* libcurl's sockets */
     if (folder)
         posix_spawn_file_actions_addchdir_np(&files, folder);
-    sigset_t all;
+    sigset_t all, none;
+    sigemptyset(&none);
     sigfillset(&all);
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigdefault(&attributes, &all);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGDEF);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes,
+                             POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
     int cause = posix_spawnp(child, argv[0], &files, &attributes, argv, environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
@@ -119,7 +125,7 @@ static bool run(const json_t *command, const char *folder, const char *trace, in
     const char *program = json_text(json_array_get(command, 0));
     int output = memfd_create("output", MFD_CLOEXEC), status = -1;
     pid_t child = 0;
-    int cause = output < 0 ? errno : spawn(command, folder, output, &child);
+    int cause = spawn(command, folder, output, &child);
     if (!cause && trace) {
         buffer identity = {0};
         identify(child, &identity);

@@ -2,6 +2,7 @@
 
 #include "harness/base/console.h"
 #include "harness/base/document.h"
+#include "harness/base/fatal.h"
 #include "harness/base/files.h"
 #include "harness/base/json.h"
 #include "harness/base/limits.h"
@@ -48,7 +49,7 @@ static void leave_note(journal *self, const char *run_folder) {
     free(real);
 }
 
-journal *journal_open(const char *run_folder, kav_error *error) {
+journal *journal_reopen(const char *run_folder, kav_error *error) {
     journal *self = memory_new(1, sizeof *self);
     self->folder = path_join(run_folder, ACTIVE);
     self->lock = -1;
@@ -62,9 +63,17 @@ journal *journal_open(const char *run_folder, kav_error *error) {
     return NULL;
 }
 
+journal *journal_open(const char *run_folder, kav_error *error) {
+    journal *self = journal_reopen(run_folder, error);
+    if (self)
+        fatal_guard(run_folder);
+    return self;
+}
+
 void journal_close(journal *self) {
     if (!self)
         return;
+    fatal_guard(NULL);
     if (rmdir(self->folder.text) == 0)
         unlink(self->note.text);
     if (self->lock >= 0)
@@ -84,6 +93,18 @@ bool journal_add(journal *self, json_t *entry, kav_error *error) {
     put_int(entry, "number", ++self->count);
     put_text(entry, "directory", getcwd(here, sizeof here));
     return file_write_json(path_of(self, entry, ".json").text, entry, error);
+}
+
+json_t *journal_note(journal *self, const char *name, json_t *undo, int64_t timeout,
+                     kav_error *error) {
+    json_t *entry = json_object();
+    put_text(entry, "name", name);
+    put(entry, "undo", undo);
+    put_int(entry, "timeout_ns", timeout);
+    if (journal_add(self, entry, error))
+        return entry;
+    json_decref(entry);
+    return NULL;
 }
 
 bool journal_do(journal *self, const json_t *entry, const json_t *command, kav_error *error) {

@@ -9,12 +9,18 @@
 
 typedef struct journal journal;
 
-/* Holds a lock until it is closed or the process dies, and leaves a note for later runs. */
+/* Holds a lock until it is closed or the process dies, and leaves a note for later runs. Until
+ * then, a fatal error undoes the entries too. */
 journal *journal_open(const char *run_folder, kav_error *error);
+/* For healing a dead run, where a fatal error must not start over. */
+journal *journal_reopen(const char *run_folder, kav_error *error);
 void journal_close(journal *self);
 
 /* Any thread may call these. An entry is {"name": ..., "undo": [...], "timeout_ns": ...}. */
 bool journal_add(journal *self, json_t *entry, kav_error *error);
+/* Adds the entry for a command, which it takes over. Returns the entry, or NULL. */
+json_t *journal_note(journal *self, const char *name, json_t *undo, int64_t timeout,
+                     kav_error *error);
 /* Runs the command that the entry undoes. */
 bool journal_do(journal *self, const json_t *entry, const json_t *command, kav_error *error);
 /* Waits for that, if it outlived a killed run. Then runs the entry's own command, twice if need be,

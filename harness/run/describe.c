@@ -4,10 +4,8 @@
 #include "harness/base/text.h"
 #include "harness/driver/outline.h"
 #include "harness/faults/command.h"
-#include "harness/faults/nemesis.h"
+#include "harness/faults/describe.h"
 #include "harness/reports/grid.h"
-
-enum { MOST_EPISODES = 20 };
 
 static void add_command(buffer *out, const char *label, const json_t *command,
                         const char *placeholder, const char *value) {
@@ -30,14 +28,6 @@ static void add_settings(const workload *plan, buffer *out) {
     }
 }
 
-static void add_fault_commands(const workload *plan, buffer *out) {
-    for (const fault *spec = plan->faults; spec < plan->faults + plan->fault_count; spec++)
-        for (uint32_t node = 0; !spec->builtin && node < spec->schedule.nodes; node++) {
-            add_command(out, "  start    ", spec->start, "{node}", fault_node(plan, spec, node));
-            add_command(out, "  stop     ", spec->stop, "{node}", fault_node(plan, spec, node));
-        }
-}
-
 static void add_line(buffer *out, const char *label, const char *text) {
     buffer_add_text(out, label);
     text_add_printable(out, text, strlen(text), 0);
@@ -48,7 +38,7 @@ void run_describe_trust(const workload *plan, buffer *out) {
     if (plan->cluster)
         cluster_plan_describe(plan->cluster, out);
     add_settings(plan, out);
-    add_fault_commands(plan, out);
+    faults_describe_commands(plan, out);
     if (strchr(get_text(plan->document, "checker"), '/'))
         add_line(out, "  load the checker ", get_text(plan->document, "checker"));
     const json_t *secrets = plan->access.origins;
@@ -101,25 +91,7 @@ static void add_parameters(const workload *plan, buffer *out) {
 }
 
 static void add_schedule(const workload *plan, buffer *out) {
-    grid rows = {0};
-    buffer_add_text(out, plan->fault_count ? "\nFaults\n" : "");
-    for (uint32_t i = 0; i < plan->fault_count; i++) {
-        episode_stream episodes =
-            episode_stream_new(plan->faults[i].schedule, plan->load.mix.seed, i);
-        episode when;
-        int shown = 0;
-        while (episode_next(&episodes, &when) &&
-               (!plan->load.duration || when.start < plan->load.duration) &&
-               shown++ < MOST_EPISODES)
-            grid_cells(&rows, plan->faults[i].name, "on",
-                       fault_node(plan, &plan->faults[i], when.node), "from",
-                       units_duration(when.start).text, "for",
-                       units_duration(when.stop - when.start).text, NULL);
-        if (shown == 0 || shown > MOST_EPISODES)
-            grid_cells(&rows, plan->faults[i].name,
-                       shown ? "and so on" : "never: the run ends first", NULL);
-    }
-    grid_flush(&rows, out);
+    faults_describe(plan, out);
     if (plan->final_reads)
         buffer_printf(out, "  then %s of quiet, and a read of each live key on each endpoint\n",
                       units_duration(plan->quiet).text);

@@ -79,7 +79,7 @@ static ending watch(recording *self, drive_phase phase) {
         }
         if (signals_caught())
             console_note("Interrupted: stopping the load%s.",
-                         self->plan->fault_count ? " and the faults" : "");
+                         self->plan->faults.count ? " and the faults" : "");
         if (signals_caught() || recorder_failed(self->tape) || target_is_gone(self, now, successes))
             return ENDED_EARLY;
         show_progress(self, now,
@@ -106,7 +106,7 @@ static void note_shortfalls(const recording *self) {
         (double)(kav_now() - self->last_success) > 0.2e9 * seconds && counts[KAV_OK] > 0)
         recorder_mark(self->tape, MARK_NOTE,
                       "the store had stopped answering well before the run ended", NULL);
-    else if (reached < 0.9 * wanted && seconds > 0.5)
+    else if (!self->plan->faults.paced && reached < 0.9 * wanted && seconds > 0.5)
         console_warn("the rate was about %.0f a second, not %.0f; each client has one request at a "
                      "time, so try more --clients",
                      reached, wanted);
@@ -161,12 +161,13 @@ bool record_history(const workload *plan, connection *target, journal *undo_log,
     mark_host(&self, MARK_HOST);
     self.clients = driver_new(plan, &target->curl, &target->keys, self.tape);
     self.started = self.last_shown = kav_now();
-    self.faults = nemesis_start(plan, target->embedded, undo_log, self.tape);
+    self.faults = nemesis_start(
+        (site){plan, &target->curl, target->embedded, target->cluster, undo_log}, self.tape);
     ending how = drive(&self, DRIVE_LOAD);
     int64_t load_ended = kav_now();
     if (how == ENDED_AS_PLANNED)
         note_shortfalls(&self);
-    nemesis_finish(self.faults, how == ENDED_AS_PLANNED);
+    nemesis_finish(self.faults);
     self.faults = NULL;
     if (how == ENDED_AS_PLANNED && plan->final_reads)
         how = drive_final_reads(&self, load_ended);

@@ -9,10 +9,7 @@
 #include "harness/run/record.h"
 
 static bool runs_commands(const workload *plan) {
-    bool any = json_object_size(plan->settings) > 0;
-    for (size_t i = 0; i < plan->fault_count; i++)
-        any |= !plan->faults[i].builtin;
-    return any;
+    return json_object_size(plan->settings) > 0 || fault_plan_needs_journal(&plan->faults);
 }
 
 /* Applies each server setting that has a value, and adds what will restore it to `applied`. */

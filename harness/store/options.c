@@ -4,8 +4,6 @@
 #include "harness/base/limits.h"
 #include "harness/base/units.h"
 
-#include <stdlib.h>
-
 static bool parse_count(const json_t *set, const char *name, uint32_t most, uint32_t *out,
                         kav_error *error) {
     int64_t value = *out;
@@ -31,18 +29,4 @@ bool store_options_parse(store_options *out, const json_t *set, uint64_t seed, k
             error_set(error, "the parameter delay must be at most 60s")) &&
            (units_parse_share(get_text(set, "loss"), &out->loss, error) ||
             error_wrap(error, "the parameter loss"));
-}
-
-uint32_t store_nodes_named(const store_options *options, const char *list) {
-    for (uint32_t nodes = 0; *list == 'n';) {
-        char *end;
-        long number = strtol(list + 1, &end, 10);
-        if (number < 1 || number > options->n)
-            break;
-        nodes |= 1U << (number - 1);
-        if (*end != ',')
-            return *end ? 0 : nodes;
-        list = end + 1;
-    }
-    return 0;
 }

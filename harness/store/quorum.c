@@ -1,34 +1,18 @@
 #include "harness/store/quorum.h"
 
-#include "generators/random.h"
 #include "harness/base/limits.h"
-#include "harness/base/memory.h"
 #include "harness/base/names.h"
 #include "harness/base/units.h"
+#include "harness/store/network.h"
+#include "harness/store/version.h"
 
-#include <stdatomic.h>
 #include <string.h>
 #include <sys/queue.h>
 
-/* One write. Stamps come from one counter: the store has perfect clocks. */
-typedef struct {
-    uint64_t stamp;
-    size_t references, length;
-    char bytes[];
-} version;
+/* A paused node's buffers are full at this many messages, and it loses the rest. */
+enum { MOST_WAITING = 10000 };
 
-typedef struct {
-    version *held;
-    unsigned life; /* of the replica when it was stored: a crash starts a new one */
-} cell;
-
-typedef struct {
-    atomic_int isolated, down;
-    atomic_uint life;
-    _Atomic int64_t lag;
-} replica;
-
-typedef enum { PHASE_QUERY, PHASE_STORE, PHASE_ANSWERED } phase;
+typedef enum { PHASE_QUERY, PHASE_STORE, PHASE_ARRIVING, PHASE_ANSWERED } phase;
 
 typedef struct task task;
 
@@ -40,47 +24,46 @@ typedef struct {
     version *carried;
 } message;
 
+typedef LIST(message *) message_list;
+
 struct task {
     LIST_ENTRY(task) link;
-    cluster *home;
+    replicas *home;
     quorum_request request;
-    uint32_t key;
+    version **held; /* the key's */
     phase now;
+    quorum_outcome outcome;     /* once the last phase has its quorum */
     uint32_t replies, agreeing; /* in this phase; and how many of them held `newest` */
     uint32_t holds;             /* messages under way, and callers */
     version *newest;
-    message messages[]; /* n for each phase */
+    message arrival;    /* from the client */
+    message messages[]; /* n for a query, and n for a store */
 };
 
-struct cluster {
+struct replicas {
     store_options options;
     struct event_base *events;
-    rng random;
-    replica replicas[LIMIT_REPLICAS];
+    network net;
+    message_list waiting[LIMIT_REPLICAS];
     names keys;
-    cell *cells; /* n for each key */
-    size_t cells_capacity;
-    uint64_t stamps;
+    /* For each key, what each replica holds, and then the last conditional write that was agreed.
+     */
+    LIST(version **) held;
+    int64_t clock;
+    uint64_t serials;
     LIST_HEAD(, task) tasks;
 };
 
-static uint64_t stamp_of(const version *self) {
-    return self ? self->stamp : 0;
-}
-
-static void version_assign(version **place, version *value) {
-    if (value)
-        value->references++;
-    if (*place && --(*place)->references == 0)
-        free(*place);
-    *place = value;
-}
-
 static void answer(task *self, quorum_outcome outcome) {
-    const version *value = outcome == QUORUM_VALUE ? self->newest : NULL;
+    quorum_reply given = {.outcome = outcome};
+    if ((outcome == QUORUM_VALUE || outcome == QUORUM_WRITTEN) && version_has_value(self->newest))
+        given.tag = self->newest->tag;
+    if (outcome == QUORUM_VALUE) {
+        given.value = self->newest->bytes;
+        given.length = self->newest->length;
+    }
     if (self->now != PHASE_ANSWERED)
-        self->request.answer(self->request.context, outcome, value ? value->bytes : NULL,
-                             value ? value->length : 0);
+        self->request.answer(self->request.context, &given);
     self->now = PHASE_ANSWERED;
 }
 
@@ -94,33 +77,33 @@ static void task_end(task *self) {
     free(self);
 }
 
-static void task_release(task *self) {
-    if (--self->holds == 0)
-        task_end(self);
-}
-
 static void deliver(message *m);
+
+static void deliver_and_release(message *m) {
+    task *owner = m->owner;
+    deliver(m);
+    if (--owner->holds == 0)
+        task_end(owner);
+}
 
 static void on_timer(evutil_socket_t socket, short what, void *argument) {
     (void)socket, (void)what;
-    task *owner = ((message *)argument)->owner;
-    deliver(argument);
-    task_release(owner);
+    deliver_and_release(argument);
+}
+
+static uint32_t sender_of(const message *m) {
+    return m->returning ? m->replica : m->owner->request.coordinator;
+}
+
+static uint32_t receiver_of(const message *m) {
+    return m->returning ? m->owner->request.coordinator : m->replica;
 }
 
 static void transmit(message *m) {
-    cluster *home = m->owner->home;
-    const replica *far = &home->replicas[m->replica],
-                  *near = &home->replicas[m->owner->request.coordinator];
-    if (far->down || near->down || !far->isolated != !near->isolated ||
-        rng_chance(&home->random, home->options.loss))
+    replicas *home = m->owner->home;
+    int64_t delay;
+    if (!network_carry(&home->net, sender_of(m), receiver_of(m), &delay))
         return;
-    int64_t delay = far == near ? 0 : far->lag + near->lag;
-    /* Real networks have a long tail, and that is where most staleness comes from. */
-    if (home->options.delay > 0) {
-        double mean = (double)home->options.delay * (rng_chance(&home->random, 0.05) ? 20 : 1);
-        delay += (int64_t)rng_exponential(&home->random, mean);
-    }
     struct timeval wait = {delay / SECOND, delay % SECOND / MICROSECOND};
     if (delay == 0)
         deliver(m);
@@ -129,10 +112,10 @@ static void transmit(message *m) {
 }
 
 static void begin_phase(task *self, phase next) {
-    cluster *home = self->home;
+    replicas *home = self->home;
     uint32_t n = home->options.n, order[LIMIT_REPLICAS] = {0};
     for (uint32_t i = 0; i < n; i++) {
-        uint32_t other = (uint32_t)rng_below(&home->random, i + 1);
+        uint32_t other = (uint32_t)rng_below(&home->net.random, i + 1);
         order[i] = order[other];
         order[other] = i;
     }
@@ -147,98 +130,170 @@ static void begin_phase(task *self, phase next) {
     }
 }
 
-static void coordinate(task *self, const message *m) {
-    const quorum_rules *rules = &self->request.rules;
-    if (stamp_of(m->carried) > stamp_of(self->newest) && m->of == PHASE_QUERY) {
-        version_assign(&self->newest, m->carried);
-        self->agreeing = 0;
-    }
-    self->agreeing += stamp_of(m->carried) == stamp_of(self->newest);
-    if (++self->replies < (m->of == PHASE_QUERY ? rules->r : rules->w))
-        return;
-    if (m->of == PHASE_QUERY && rules->write_back && self->newest && self->agreeing < rules->w)
-        begin_phase(self, PHASE_STORE);
-    else
-        answer(self, self->request.value ? QUORUM_WRITTEN
-                     : self->newest      ? QUORUM_VALUE
-                                         : QUORUM_NONE);
+static void make_version(task *self, int64_t time, uint64_t turn) {
+    version_assign(&self->newest, NULL);
+    self->newest = version_new((stamp){time, turn, ++self->home->serials}, self->request.value,
+                               self->request.length);
+    self->outcome = QUORUM_WRITTEN;
 }
 
-static void deliver(message *m) {
-    task *owner = m->owner;
-    cluster *home = owner->home;
-    if (m->returning) {
-        if (m->of == owner->now)
-            coordinate(owner, m);
+static void begin(task *self) {
+    replicas *home = self->home;
+    const quorum_request *asked = &self->request;
+    bool plain_write = asked->writes && !asked->if_match && !asked->if_none_match;
+    if (plain_write) {
+        home->clock = MAX(home->clock + 1, kav_now());
+        make_version(self, home->clock + network_clock_offset(&home->net, asked->coordinator), 0);
+    }
+    begin_phase(self, plain_write ? PHASE_STORE : PHASE_QUERY);
+}
+
+static void learn(task *self, version *seen) {
+    if (version_is_newer(seen, self->newest)) {
+        version_assign(&self->newest, seen);
+        self->agreeing = 0;
+    }
+}
+
+/* Quorums of reads and writes cannot choose between two conditional writes from one version: that
+ * takes consensus. Where quorums overlap, as consensus needs, its outcome is simulated by one note
+ * that all coordinators share. Where they do not, both writes succeed, and one is lost. */
+static void decide(task *self) {
+    const quorum_request *asked = &self->request;
+    uint32_t n = self->home->options.n;
+    bool can_agree = asked->rules.r + asked->rules.w > n;
+    if (can_agree)
+        learn(self, self->held[n]);
+    self->outcome = QUORUM_MISMATCH;
+    if ((asked->if_match && !version_is_among(self->newest, asked->if_match)) ||
+        (asked->if_none_match && version_is_among(self->newest, asked->if_none_match)))
+        return;
+    stamp replaced = version_stamp(self->newest);
+    make_version(self, replaced.time, replaced.turn + 1);
+    if (can_agree)
+        version_assign(&self->held[n], self->newest);
+}
+
+static void conclude_query(task *self) {
+    const quorum_rules *rules = &self->request.rules;
+    self->outcome = version_has_value(self->newest) ? QUORUM_VALUE : QUORUM_NONE;
+    if (self->request.writes)
+        decide(self);
+    if (self->outcome == QUORUM_WRITTEN ||
+        (rules->write_back && self->newest && self->agreeing < rules->w))
+        begin_phase(self, PHASE_STORE);
+    else
+        answer(self, self->outcome);
+}
+
+static void coordinate(task *self, const message *m) {
+    const quorum_rules *rules = &self->request.rules;
+    self->replies++;
+    if (m->of == PHASE_STORE) {
+        if (self->replies == rules->w)
+            answer(self, self->outcome);
         return;
     }
-    const replica *node = &home->replicas[m->replica];
-    cell *own = &home->cells[(size_t)owner->key * home->options.n + m->replica];
-    if (node->down)
-        return;
-    if (own->life != node->life) {
-        version_assign(&own->held, NULL);
-        own->life = node->life;
-    }
+    learn(self, m->carried);
+    self->agreeing += m->carried == self->newest;
+    if (self->replies == rules->r)
+        conclude_query(self);
+}
+
+static void replicate(message *m) {
+    version **own = &m->owner->held[m->replica];
     if (m->of == PHASE_QUERY)
-        version_assign(&m->carried, own->held);
-    else if (stamp_of(m->carried) > stamp_of(own->held))
-        version_assign(&own->held, m->carried);
+        version_assign(&m->carried, *own);
+    else if (version_is_newer(m->carried, *own))
+        version_assign(own, m->carried);
     m->returning = true;
     transmit(m);
 }
 
-void cluster_serve(cluster *self, const quorum_request *request) {
-    size_t n = self->options.n, known = self->keys.count;
+static void deliver(message *m) {
+    task *owner = m->owner;
+    replicas *home = owner->home;
+    uint32_t node = receiver_of(m);
+    if (network_node_is(&home->net, STORE_DOWN, node) ||
+        network_link_is(&home->net, STORE_RESET, sender_of(m), node))
+        return;
+    if (network_node_is(&home->net, STORE_PAUSE, node)) {
+        if (home->waiting[node].count < MOST_WAITING) {
+            *LIST_ADD(home->waiting[node]) = m;
+            owner->holds++;
+        }
+    } else if (m->of == PHASE_ARRIVING) {
+        begin(owner);
+    } else if (!m->returning) {
+        replicate(m);
+    } else if (m->of == owner->now) {
+        coordinate(owner, m);
+    }
+}
+
+void replicas_serve(replicas *self, const quorum_request *request) {
+    size_t n = self->options.n;
+    uint32_t key = names_add(&self->keys, request->key, strlen(request->key));
+    if (key == self->held.count)
+        *LIST_ADD(self->held) = memory_new(n + 1, sizeof(version *));
     task *t = memory_new(1, sizeof *t + 2 * n * sizeof(message));
     t->home = self;
     t->request = *request;
+    t->held = self->held.items[key];
+    t->now = PHASE_ARRIVING;
     t->holds = 1;
-    t->key = names_add(&self->keys, request->key, strlen(request->key));
-    if (t->key == known) {
-        self->cells =
-            memory_reserve(self->cells, &self->cells_capacity, (known + 1) * n, sizeof(cell));
-        memset(self->cells + known * n, 0, n * sizeof(cell));
-    }
+    t->arrival = (message){.owner = t, .of = PHASE_ARRIVING, .replica = request->coordinator};
     LIST_INSERT_HEAD(&self->tasks, t, link);
-    if (request->value) {
-        t->newest = memory_resize(NULL, 1, sizeof(version) + request->length);
-        *t->newest = (version){++self->stamps, 1, request->length};
-        memcpy(t->newest->bytes, request->value, request->length);
-    }
-    begin_phase(t, request->value ? PHASE_STORE : PHASE_QUERY);
-    task_release(t);
+    deliver_and_release(&t->arrival);
 }
 
-cluster *cluster_new(const store_options *options, struct event_base *events) {
-    cluster *self = memory_new(1, sizeof *self);
+replicas *replicas_new(const store_options *options, struct event_base *events) {
+    replicas *self = memory_new(1, sizeof *self);
     self->options = *options;
     self->events = events;
-    self->random = rng_seeded(options->seed, 999);
+    self->net = (network){options->delay, options->loss, rng_seeded(options->seed, 999)};
     return self;
 }
 
-void cluster_free(cluster *self) {
+void replicas_free(replicas *self) {
     for (task *t = LIST_FIRST(&self->tasks), *next; t; t = next) {
         next = LIST_NEXT(t, link);
         task_end(t);
     }
-    for (size_t i = 0; i < (size_t)self->keys.count * self->options.n; i++)
-        version_assign(&self->cells[i].held, NULL);
+    LIST_EACH (held, self->held) {
+        for (uint32_t i = 0; i <= self->options.n; i++)
+            version_assign(&(*held)[i], NULL);
+        free(*held);
+    }
+    for (uint32_t node = 0; node < self->options.n; node++)
+        free(self->waiting[node].items);
     names_free(&self->keys);
-    free(self->cells);
+    free(self->held.items);
+    free(self->net.faults.items);
     free(self);
 }
 
-void cluster_set_fault(cluster *self, store_fault kind, uint32_t nodes, int64_t lag, bool on) {
-    int step = on ? 1 : -1;
-    for (uint32_t i = 0; i < self->options.n; i++) {
-        replica *node = &self->replicas[i];
-        if (!(nodes >> i & 1))
-            continue;
-        node->isolated += kind == STORE_PARTITION ? step : 0;
-        node->lag += kind == STORE_LAG ? step * lag : 0;
-        node->down += kind == STORE_CRASH ? step : 0;
-        node->life += kind == STORE_CRASH && on;
+/* Each is now handled, lost, or put back to wait. */
+static void offer_waiting_again(replicas *self) {
+    for (uint32_t node = 0; node < self->options.n; node++) {
+        message_list waiting = self->waiting[node];
+        self->waiting[node] = (message_list){0};
+        LIST_EACH (m, waiting)
+            deliver_and_release(*m);
+        free(waiting.items);
     }
+}
+
+uint64_t replicas_impose(replicas *self, const store_fault *added) {
+    for (uint32_t node = 0; added->effect == STORE_WIPE && node < self->options.n; node++)
+        for (size_t key = 0; (added->nodes >> node & 1) && key < self->held.count; key++)
+            version_assign(&self->held.items[key][node], NULL);
+    uint64_t handle = network_impose(&self->net, added);
+    offer_waiting_again(self);
+    return handle;
+}
+
+void replicas_lift(replicas *self, uint64_t handle) {
+    network_lift(&self->net, handle);
+    offer_waiting_again(self);
 }

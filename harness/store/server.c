@@ -1,4 +1,4 @@
-/* The store's HTTP side: PUT and GET on [/nI]/KEY[?r=&w=&write_back=]. */
+/* The store's HTTP side: GET, PUT and DELETE on [/nI]/KEY[?r=&w=&write_back=]. */
 #include "harness/store/quorum.h"
 
 #include "harness/base/events.h"
@@ -13,17 +13,28 @@
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
+
+/* From another thread: to impose a fault, to lift one, or with neither, to stop. */
+typedef struct call {
+    const store_fault *added;
+    uint64_t handle;
+    sem_t done;
+} call;
 
 struct store {
     store_options options;
     struct event_base *events;
     struct evhttp *http;
-    cluster *nodes;
+    replicas *nodes;
     pthread_t thread;
-    int bell; /* rung to stop the thread */
+    int bell; /* rung to make the thread see to `call` */
+    struct event *bell_watch;
+    pthread_mutex_t calling; /* one call at a time */
+    struct call *_Atomic call;
     uint32_t turn;
     char *url;
 };
@@ -37,15 +48,15 @@ static void reply_text(struct evhttp_request *http, int status, const char *text
     reply(http, status, text, strlen(text));
 }
 
-static void on_answer(void *http, quorum_outcome outcome, const char *value, size_t length) {
-    if (outcome == QUORUM_UNREACHED)
+static void on_answer(void *http, const quorum_reply *given) {
+    static const int statuses[] = {
+        [QUORUM_VALUE] = 200, [QUORUM_NONE] = 404, [QUORUM_WRITTEN] = 204, [QUORUM_MISMATCH] = 412};
+    if (given->tag)
+        evhttp_add_header(evhttp_request_get_output_headers(http), "ETag", given->tag);
+    if (given->outcome == QUORUM_UNREACHED)
         reply_text(http, 503, "no quorum");
     else
-        reply(http,
-              outcome == QUORUM_NONE      ? 404
-              : outcome == QUORUM_WRITTEN ? 204
-                                          : 200,
-              value, length);
+        reply(http, statuses[given->outcome], given->value, given->length);
 }
 
 static bool read_quorum(const struct evkeyvalq *query, const char *name, uint32_t n,
@@ -89,12 +100,18 @@ static void on_request(struct evhttp_request *http, void *argument) {
         request.coordinator = (uint32_t)node - 1;
         request.key = rest;
     }
+    const struct evkeyvalq *headers = evhttp_request_get_input_headers(http);
+    request.writes = evhttp_request_get_command(http) != EVHTTP_REQ_GET;
+    if (request.writes) {
+        request.if_match = evhttp_find_header(headers, "If-Match");
+        request.if_none_match = evhttp_find_header(headers, "If-None-Match");
+    }
     if (evhttp_request_get_command(http) == EVHTTP_REQ_PUT) {
         struct evbuffer *body = evhttp_request_get_input_buffer(http);
         request.length = evbuffer_get_length(body);
         request.value = request.length ? (const char *)evbuffer_pullup(body, -1) : "";
     }
-    cluster_serve(self->nodes, &request);
+    replicas_serve(self->nodes, &request);
 }
 
 static struct addrinfo *resolve(const char *address, kav_error *error) {
@@ -137,21 +154,44 @@ static bool listen_on(store *self, const char *address, kav_error *error) {
     return true;
 }
 
-static void on_bell(evutil_socket_t bell, short what, void *events) {
-    (void)bell, (void)what;
-    event_base_loopbreak(events);
+static void on_bell(evutil_socket_t bell, short what, void *argument) {
+    (void)what;
+    store *self = argument;
+    eventfd_read(bell, &(eventfd_t){0});
+    call *asked = self->call;
+    if (asked->added)
+        asked->handle = replicas_impose(self->nodes, asked->added);
+    else if (asked->handle)
+        replicas_lift(self->nodes, asked->handle);
+    else
+        event_base_loopbreak(self->events);
+    sem_post(&asked->done);
+}
+
+static uint64_t make_call(store *self, call *asked) {
+    sem_init(&asked->done, 0, 0);
+    pthread_mutex_lock(&self->calling);
+    self->call = asked;
+    eventfd_write(self->bell, 1);
+    while (sem_wait(&asked->done) != 0)
+        continue;
+    self->call = NULL;
+    pthread_mutex_unlock(&self->calling);
+    sem_destroy(&asked->done);
+    return asked->handle;
 }
 
 static void *serve(void *argument) {
     store *self = argument;
-    event_base_once(self->events, self->bell, EV_READ, on_bell, self->events, NULL);
+    event_add(self->bell_watch, NULL);
     event_base_dispatch(self->events);
     return NULL;
 }
 
 static void store_free(store *self) {
-    cluster_free(self->nodes);
+    replicas_free(self->nodes);
     evhttp_free(self->http);
+    event_free(self->bell_watch);
     event_base_free(self->events);
     close(self->bell);
     free(self->url);
@@ -162,11 +202,13 @@ store *store_start(const store_options *options, const char *address, kav_error 
     store *self = memory_new(1, sizeof *self);
     self->options = *options;
     self->events = events_new(true);
-    self->nodes = cluster_new(options, self->events);
+    self->nodes = replicas_new(options, self->events);
     self->bell = eventfd(0, EFD_CLOEXEC);
-    if (!(self->http = evhttp_new(self->events)))
+    self->bell_watch = event_new(self->events, self->bell, EV_READ | EV_PERSIST, on_bell, self);
+    pthread_mutex_init(&self->calling, NULL);
+    if (!self->bell_watch || !(self->http = evhttp_new(self->events)))
         memory_exhausted();
-    evhttp_set_allowed_methods(self->http, EVHTTP_REQ_GET | EVHTTP_REQ_PUT);
+    evhttp_set_allowed_methods(self->http, EVHTTP_REQ_GET | EVHTTP_REQ_PUT | EVHTTP_REQ_DELETE);
     evhttp_set_max_body_size(self->http, LIMIT_VALUE_BYTES);
     evhttp_set_max_headers_size(self->http, 1 << 16);
     evhttp_set_default_content_type(self->http, "application/octet-stream");
@@ -182,7 +224,7 @@ store *store_start(const store_options *options, const char *address, kav_error 
 void store_stop(store *self) {
     if (!self)
         return;
-    eventfd_write(self->bell, 1);
+    make_call(self, &(call){0});
     pthread_join(self->thread, NULL);
     store_free(self);
 }
@@ -191,6 +233,10 @@ const char *store_url(const store *self) {
     return self->url;
 }
 
-void store_set_fault(store *self, store_fault kind, uint32_t nodes, int64_t lag, bool on) {
-    cluster_set_fault(self->nodes, kind, nodes, lag, on);
+uint64_t store_impose(store *self, const store_fault *added) {
+    return make_call(self, &(call){.added = added});
+}
+
+void store_lift(store *self, uint64_t handle) {
+    make_call(self, &(call){.handle = handle});
 }

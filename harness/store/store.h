@@ -22,14 +22,26 @@ typedef struct {
     uint64_t seed;
 } store_options;
 
-typedef enum { STORE_NO_FAULT, STORE_PARTITION, STORE_LAG, STORE_CRASH } store_fault;
+typedef enum {
+    STORE_PAUSE, /* requests and messages wait at the nodes */
+    STORE_DOWN,  /* they are lost, and the data is kept */
+    STORE_WIPE,  /* the data is lost, once */
+    STORE_CLOCK, /* the nodes stamp writes with a clock that is off */
+    STORE_CUT,   /* messages that are sent over the links are lost */
+    STORE_RESET, /* so are those that were under way */
+    STORE_DELAY,
+} store_effect;
+
+typedef struct {
+    store_effect effect;
+    uint32_t nodes, to; /* a bit for each node; a link leads from one of `nodes` to one of `to` */
+    int64_t by, jitter, ramp;
+} store_fault;
 
 typedef struct store store;
 
 /* From the parameters of the builtin profile. */
 bool store_options_parse(store_options *out, const json_t *set, uint64_t seed, kav_error *error);
-/* A bit for each node in a list such as "n1,n3"; 0 if one is unknown. */
-uint32_t store_nodes_named(const store_options *options, const char *list);
 
 /* Serves on a thread of its own. `address` is HOST:PORT, and port 0 takes a free one. */
 store *store_start(const store_options *options, const char *address, kav_error *error);
@@ -37,7 +49,8 @@ void store_stop(store *self);
 /* With "/n2" added, a request goes through that node. */
 const char *store_url(const store *self);
 
-/* May be called from any thread. Each `on` must be followed by one that is not. */
-void store_set_fault(store *self, store_fault kind, uint32_t nodes, int64_t lag, bool on);
+/* Any thread may call these, and faults may overlap. The first returns a handle for the second. */
+uint64_t store_impose(store *self, const store_fault *added);
+void store_lift(store *self, uint64_t handle);
 
 #endif

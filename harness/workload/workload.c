@@ -101,7 +101,7 @@ static bool parse_all(workload *self, const origin *from, workload_use use, kav_
     workload_parse_faults(self, &top);
     self->stop_on_fail = field_bool(&top, "stop_on_fail", false);
     self->max_memory = field_size(&top, "max_memory", 0, INT64_MAX);
-    self->final_reads = field_bool(&top, "final_reads", self->fault_count > 0);
+    self->final_reads = field_bool(&top, "final_reads", self->faults.count > 0);
     self->quiet = field_duration(&top, "quiet", self->final_reads ? SECOND : 0, 0);
     return fields_ok(&top) || error_wrap(error, "%s", from->workload);
 }
@@ -124,6 +124,7 @@ void workload_free(workload *self) {
         free(self->endpoints[i].url);
     }
     free(self->cluster);
+    fault_plan_free(&self->faults);
     profile_free(&self->target);
     credentials_free(&self->access);
     json_decref(self->document);

@@ -2,11 +2,11 @@
 #ifndef WORKLOAD_WORKLOAD_H
 #define WORKLOAD_WORKLOAD_H
 
-#include "generators/episodes.h"
 #include "harness/base/arguments.h"
 #include "harness/base/limits.h"
 #include "harness/base/units.h"
 #include "harness/cluster/plan.h"
+#include "harness/faults/plan.h"
 #include "harness/store/store.h"
 #include "harness/workload/access.h"
 #include "harness/workload/bounds.h"
@@ -22,22 +22,10 @@
     "format name description target cluster endpoints read_endpoints write_endpoints set access "  \
     "quiet final_reads settings prefix started variant replay " WORKLOAD_FLAG_FIELDS
 
-#define FAULTS_FIELDS "faults fault"
-
 typedef struct {
     char *name, *url;
     bool reads, writes;
 } endpoint;
-
-typedef struct {
-    const char *name;
-    store_fault builtin; /* STORE_NO_FAULT if it has commands */
-    int64_t lag;
-    json_t *start, *stop; /* lists of arguments */
-    json_t *nodes;        /* NULL for the names of the endpoints */
-    int64_t timeout;
-    fault_schedule schedule;
-} fault;
 
 /* Text and JSON are borrowed from the document. */
 typedef struct {
@@ -63,8 +51,7 @@ typedef struct {
     bool own_run_id;           /* the user chose it, so the keys may not be fresh */
     char *prefix, *prefix_end; /* every key starts with the first, and sorts before the second */
 
-    fault faults[LIMIT_FAULTS];
-    size_t fault_count;
+    fault_plan faults;
     json_t
         *settings; /* on the server, by name: {"apply": [...], "restore": [...], "timeout": ...} */
     bounds bounds;
