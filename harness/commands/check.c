@@ -1,6 +1,8 @@
+#include "checkers/support/numbers.h"
 #include "checkers/support/parallel.h"
+#include "harness/base/files.h"
 #include "harness/commands/command.h"
-#include "harness/judge/judge.h"
+#include "harness/commands/each.h"
 #include "harness/reports/reports.h"
 
 #include <stdlib.h>
@@ -8,11 +10,14 @@
 static const option_spec options[] = {
     {"json", OPTION_FLAG, NULL, "print the result as JSON"},
     {"out", OPTION_TEXT, "DIR", "save the result, the reports and the witnesses there"},
+    {"each", OPTION_FLAG, NULL,
+     "judge each file, or each in a folder, on its own, and print a line for it"},
     {"initial", OPTION_TEXT, "VALUE",
      "what each key held before the history began (default: none)"},
     {"clock-error", OPTION_DURATION, "DURATION",
      "how far any timestamp may be from the true time; a fail is then still a proof", 0,
      KAV_MAX_CLOCK_ERROR},
+    {"nil-matches-any", OPTION_FLAG, NULL, "let a read of nil match any value, as Knossos does"},
     {"verdict-only", OPTION_FLAG, NULL, "skip the least k, the measures and the witnesses"},
     {"threads", OPTION_INTEGER, "N", "cores to use (default: all)", 1, KAV_MAX_THREADS},
     {"max-memory", OPTION_SIZE, "SIZE",
@@ -34,6 +39,7 @@ static bool read_options(const arguments *args, json_t *stated, judge_options *o
     out->load.threads = (unsigned)argument_integer(args, "threads", 0);
     out->check.clock_error = argument_integer(args, "clock-error", 0);
     out->check.verdict_only = argument_given(args, "verdict-only");
+    out->check.nil_matches_any = argument_given(args, "nil-matches-any");
     out->check.patient = argument_given(args, "budget");
     out->trusts_clocks = argument_given(args, "clock-error");
     out->initial = argument_text(args, "initial", NULL);
@@ -47,18 +53,34 @@ static bool read_options(const arguments *args, json_t *stated, judge_options *o
     return true;
 }
 
+/* Witnesses are spared by the judge. */
+static bool spares_inputs(const char *folder, const arguments *args, kav_error *error) {
+    static const char *const written[] = {"result.json", "charts.json", "report.html", "junit.xml",
+                                          "metrics.prom"};
+    for (size_t i = 0; i < args->operand_count; i++)
+        for (size_t w = 0; w < COUNT_OF(written); w++)
+            if (file_is_same(strcmp(args->operands[i], "-") ? args->operands[i] : "/dev/stdin",
+                             path_join(folder, written[w]).text))
+                return error_set(error, "--out: the check would overwrite its input, %s",
+                                 path_join(folder, written[w]).text);
+    return true;
+}
+
 static int check_within(const arguments *args, json_t *stated, kav_error *error) {
     judge_options how;
+    bool as_json = argument_given(args, "json");
+    if (!read_options(args, stated, &how, error))
+        return EXIT_TROUBLE;
+    if (argument_given(args, "each"))
+        return check_each(args->operands, args->operand_count, &how, as_json, error);
     judgement judged;
-    if (!read_options(args, stated, &how, error) ||
-        (how.folder && !report_may_use(how.folder, args->operands, args->operand_count, error)) ||
+    if ((how.folder && !(report_may_use(how.folder, args->operands, args->operand_count, error) &&
+                         spares_inputs(how.folder, args, error))) ||
         !judge_files((const char *const *)args->operands, args->operand_count, &how, &judged,
                      error))
         return EXIT_TROUBLE;
-    result *found = result_from_json(judged.result);
-    bool saved = how.folder && report_save(how.folder, found, judged.charts, error);
-    int code = report_print(found, saved ? how.folder : NULL, argument_given(args, "json"));
-    result_free(found);
+    bool saved = how.folder && report_save(how.folder, judged.found, judged.charts, error);
+    int code = report_print(judged.found, saved ? how.folder : NULL, as_json);
     judgement_free(&judged);
     return how.folder && !saved ? EXIT_TROUBLE : code;
 }
@@ -81,6 +103,7 @@ const command check_command = {
     .examples = "kav check history.edn\n"
                 "kav check results/default/latest -k 3 --max-gamma 50ms\n"
                 "kav check operations.csv --time-unit ms --out checked\n"
+                "kav check --each histories/\n"
                 "kav check a.jsonl b.jsonl --clock-error 2ms\n",
     .least_operands = 1,
     .most_operands = ANY_NUMBER,

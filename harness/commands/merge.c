@@ -1,6 +1,5 @@
 #include "harness/commands/command.h"
 #include "harness/judge/judge.h"
-#include "harness/judge/result.h"
 #include "harness/reports/reports.h"
 
 static const option_spec options[] = {
@@ -11,18 +10,17 @@ static const option_spec options[] = {
 
 static int merge(const arguments *args, kav_error *error) {
     const char *folder = argument_text(args, "out", NULL);
-    json_t *results = json_array();
+    result **shards = memory_new(args->operand_count, sizeof(result *));
     bool ok = !folder || report_may_use(folder, NULL, 0, error);
     for (size_t i = 0; ok && i < args->operand_count; i++)
-        ok = json_array_append_new(results, result_load(args->operands[i], error)) == 0;
-    judgement whole = {ok ? result_merge(results, args->operands, error) : NULL, NULL};
-    json_decref(results);
-    if (whole.result) /* that file is in its shard's folder */
-        json_object_del(json_object_get(whole.result, "smallest_witness"), "witness_file");
-    result *found = whole.result ? result_from_json(whole.result) : NULL;
-    ok = found && (!folder || report_save(folder, found, NULL, error));
-    int code = ok ? report_print(found, folder, argument_given(args, "json")) : EXIT_TROUBLE;
-    result_free(found);
+        ok = (shards[i] = result_read(args->operands[i], error)) != NULL;
+    judgement whole = {0};
+    ok = ok && judge_merge(shards, args->operands, args->operand_count, &whole, error) &&
+         (!folder || report_save(folder, whole.found, NULL, error));
+    int code = ok ? report_print(whole.found, folder, argument_given(args, "json")) : EXIT_TROUBLE;
+    for (size_t i = 0; i < args->operand_count; i++)
+        result_free(shards[i]);
+    free(shards);
     judgement_free(&whole);
     return code;
 }

@@ -1,135 +1,131 @@
 #include "harness/judge/checked_key.h"
 
 #include "checkers/support/numbers.h"
-#include "harness/base/json.h"
-#include "harness/base/memory.h"
-#include "harness/base/text.h"
 #include "harness/history/scalar.h"
 #include "harness/judge/figures.h"
 
 enum { MOST_ANOMALIES_LISTED = 100 };
 
-static json_t *list_anomalies(const checked_key *self) {
-    json_t *list = json_array();
-    for (size_t i = 0; i < MIN(self->result->anomaly_count, MOST_ANOMALIES_LISTED); i++) {
-        const kav_anomaly *anomaly = &self->result->anomalies[i];
-        const kav_op *read = &self->ops[anomaly->read];
-        json_t *entry = json_pack("{sssIso}", "kind", kav_anomaly_name(anomaly->kind), "index",
-                                  (json_int_t)read->index, "value",
-                                  scalar_shown(history_value(self->from, read->value)));
-        if (anomaly->write != KAV_NOWHERE)
-            put_int(entry, "write_index", self->ops[anomaly->write].index);
-        json_array_append_new(list, entry);
-    }
-    return list;
+static char *value_text(const checked_key *self, kav_value value) {
+    return scalar_shown_text(history_value(self->in->from, value));
+}
+
+void key_add_anomaly(const checked_key *self, const kav_anomaly *found, key_result *to) {
+    const kav_op *op = &self->ops[found->read];
+    if (to->anomaly_count++ < MOST_ANOMALIES_LISTED)
+        *LIST_ADD(to->anomalies) =
+            (anomaly){.kind = string_copy(kav_anomaly_name(found->kind)),
+                      .value = value_text(self, op->f == KAV_CAS ? op->expected : op->value),
+                      .index = op->index,
+                      .write_index =
+                          found->write == KAV_NOWHERE ? UNMEASURED : self->ops[found->write].index};
 }
 
 static int compare_integers(const void *left, const void *right) {
-    json_int_t a = json_integer_value(*(json_t **)left), b = json_integer_value(*(json_t **)right);
+    int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
     return (a > b) - (a < b);
 }
 
-static void add_witness(const checked_key *self, json_t *entry) {
-    const kav_result *result = self->result;
-    json_t *indices = json_array();
-    for (size_t i = 0; i < result->witness_count; i++)
-        json_array_append_new(indices, json_integer(self->ops[result->witness[i]].index));
-    json_array_sort(indices, compare_integers);
-    put(entry, "witness", indices);
-    put(entry, "witness_minimal", json_boolean(result->witness_minimal));
-    put_int(entry, "culprit", self->ops[result->culprit].index);
+void key_add_witness(const checked_key *self, key_result *to) {
+    const kav_result *checked = self->checked;
+    to->confirmed = checked->confirmed;
+    if (checked->has_cause)
+        to->cause = string_copy(kav_anomaly_name(checked->cause.kind));
+    if (!checked->witness)
+        return;
+    for (size_t i = 0; i < checked->witness_count; i++)
+        *LIST_ADD(to->witness) = self->ops[checked->witness[i]].index;
+    LIST_SORT(to->witness, compare_integers);
+    to->witness_minimal = checked->witness_minimal;
+    to->culprit = self->ops[checked->culprit].index;
 }
 
-static json_t *versions_behind(const checked_key *self) {
-    const kav_result *result = self->result;
-    histogram *stale = result->behind ? memory_new(1, sizeof *stale) : NULL;
-    for (size_t i = 0; stale && i < self->count; i++)
-        stale->counts[histogram_bucket(result->behind[i])]++;
-    json_t *list = figures_versions_behind(stale, result->reads - result->stale_reads);
+static behind_list versions_behind(const checked_key *self) {
+    const kav_result *checked = self->checked;
+    histogram *stale = memory_new(1, sizeof *stale);
+    for (size_t i = 0; i < self->count; i++)
+        stale->counts[histogram_bucket(checked->behind[i])]++;
+    behind_list list =
+        figures_versions_behind(stale, (int64_t)(checked->reads - checked->stale_reads));
     free(stale);
     return list;
 }
 
-json_t *key_describe(const checked_key *self) {
-    const kav_result *result = self->result;
+/* Without times, gamma and an age would count lines. */
+static int64_t duration_if_timed(const checked_key *self, int64_t duration) {
+    return self->in->timed || duration == 0 ? duration : UNMEASURED;
+}
+
+staleness key_staleness(const checked_key *self) {
+    const kav_result *checked = self->checked;
+    staleness out = {.k = {(int64_t)checked->min_k_lower, (int64_t)checked->min_k_upper},
+                     .gamma = duration_if_timed(self, checked->gamma),
+                     .age = duration_if_timed(self, checked->age),
+                     .operations = (int64_t)self->count,
+                     .reads = (int64_t)checked->reads,
+                     .stale_reads = checked->measured ? (int64_t)checked->stale_reads : UNMEASURED};
+    /* In an atomic history, no read is stale whichever write it saw. */
+    out.partly_measured = checked->uncertain_reads > 0 && out.k.upper != 1;
+    for (size_t g = 0; g < KAV_GUARANTEE_COUNT; g++)
+        out.guarantees[g] = checked->guarantees[g].shown ? (standing)checked->guarantees[g].verdict
+                            : self->options->guarantees  ? NOT_SHOWN
+                                                         : UNDECIDED;
+    if (!self->options->guarantees && !self->options->checker->weighted)
+        out.guarantees[KAV_ATOMIC] = out.k.upper == 1   ? HOLDS
+                                     : out.k.lower != 1 ? BROKEN
+                                                        : UNDECIDED;
+    return out;
+}
+
+static char *reason_for(const kav_result *checked) {
+    static const char *const remedies[] = {[KAV_NO_LIMIT] = "",
+                                           [KAV_TIME_LIMIT] = "; --budget gives it more time",
+                                           [KAV_MEMORY_LIMIT] =
+                                               "; a search gets 1G, or an eighth of --max-memory"};
+    return string_format("%s%s", checked->reason, remedies[checked->limit]);
+}
+
+key_result key_describe(const checked_key *self) {
+    const kav_result *checked = self->checked;
+    key_result out = {.verdict = checked->verdict,
+                      .stale = key_staleness(self),
+                      .checker = string_copy(checked->checker),
+                      .reason = checked->verdict == KAV_UNKNOWN ? reason_for(checked) : NULL,
+                      .culprit = UNMEASURED};
     size_t length;
-    const char *name = history_key_name(self->from, self->key, &length);
-    json_t *entry = json_object();
-    put(entry, "key", text_to_json(name, length));
-    put_text(entry, "verdict", kav_verdict_name(result->verdict));
-    put_int_if(entry, "min_k", result->min_k, (int64_t)result->min_k);
-    if (!result->min_k) {
-        put_int_if(entry, "min_k_lower", result->min_k_lower, (int64_t)result->min_k_lower);
-        put_int_if(entry, "min_k_upper", result->min_k_upper, (int64_t)result->min_k_upper);
-    }
-    /* Without times, gamma would count lines. */
-    put_int_if(entry, "gamma_ns",
-               history_is_timed(self->from) ? result->gamma >= 0 : result->gamma == 0,
-               result->gamma);
-    put_text(entry, "checker", result->checker);
-    if (result->verdict == KAV_UNKNOWN)
-        put_text(entry, "reason", result->reason);
-    put_count(entry, "operations", self->count);
-    put_count(entry, "reads", result->reads);
-    put_int_if(entry, "stale_reads", result->measured, (int64_t)result->stale_reads);
-    if (result->stale_reads > 0)
-        put(entry, "versions_behind", versions_behind(self));
-    put(entry, "anomalies", list_anomalies(self));
-    if (result->anomaly_count > 0)
-        put_count(entry, "anomaly_count", result->anomaly_count);
-    if (result->witness)
-        add_witness(self, entry);
-    return entry;
+    const char *name = history_key_name(self->in->from, self->key, &length);
+    buffer_add(&out.name, name, length);
+    if (checked->behind)
+        out.versions_behind = versions_behind(self);
+    for (size_t i = 0; i < checked->anomaly_count; i++)
+        key_add_anomaly(self, &checked->anomalies[i], &out);
+    if (checked->verdict == KAV_FAIL)
+        key_add_witness(self, &out);
+    return out;
 }
 
-json_t *key_suggest_initial(const checked_key *self) {
-    const kav_op *first = NULL;
-    for (size_t i = 0; i < self->result->anomaly_count; i++) {
-        const kav_op *read = &self->ops[self->result->anomalies[i].read];
-        if (self->result->anomalies[i].kind != KAV_UNWRITTEN_READ)
-            continue;
-        if (first && read->value != first->value)
-            return NULL;
-        first = first && first->start <= read->start ? first : read;
-    }
-    /* A key that was seen to hold the assumed initial value held nothing older. */
-    for (size_t i = 0; first && i < self->count; i++)
-        if (self->ops[i].f == KAV_READ && self->ops[i].outcome == KAV_OK &&
-            self->ops[i].value == self->options->initial)
-            return NULL;
-    if (!first)
-        return NULL;
-    json_t *value = scalar_shown(history_value(self->from, first->value));
-    json_t *hint =
-        json_sprintf("reads return %s, which the history never writes; if the store held it "
-                     "before the log began, give --initial %s",
-                     json_text(value), first->value == KAV_NONE ? "null" : json_text(value));
-    json_decref(value);
-    return hint;
-}
-
-json_t *key_describe_op(const checked_key *self, uint32_t position) {
+shown_op key_show_op(const checked_key *self, uint32_t position) {
     const kav_op *op = &self->ops[position];
-    int64_t origin, end;
-    history_span(self->from, &origin, &end);
-    json_t *entry = json_object();
-    put_int(entry, "index", op->index);
-    put(entry, "process", scalar_label(history_process(self->from, op->process)));
-    put_text(entry, "f", function_names[op->f]);
-    put_text(entry, "outcome", event_type_names[op->outcome]);
+    const scene *in = self->in;
+    const char *error = op->outcome == KAV_OK ? NULL : history_error(in->from, op);
+    shown_op out = {.index = op->index,
+                    .start = op->start - in->origin,
+                    .finish =
+                        op->finish == KAV_NEVER ? KAV_NEVER : MIN(op->finish, in->end) - in->origin,
+                    .process = scalar_label_text(history_process(in->from, op->process)),
+                    .f = string_copy(function_names[event_function_of(op)]),
+                    .outcome = op->outcome,
+                    .weight = op->f == KAV_WRITE ? (int64_t)op->weight : 0,
+                    .behind = self->checked->behind ? self->checked->behind[position] : 0,
+                    .age = self->checked->ages && in->timed ? self->checked->ages[position] : 0,
+                    .role = ROLE_OTHER};
     if (op->f == KAV_CAS)
-        put(entry, "expected", scalar_shown(history_value(self->from, op->expected)));
+        out.expected = value_text(self, op->expected);
     if (op->f != KAV_READ || op->outcome == KAV_OK)
-        put(entry, "value", scalar_shown(history_value(self->from, op->value)));
-    put_int(entry, "start", op->start - origin);
-    put_int_if(entry, "finish", op->finish != KAV_NEVER, MIN(op->finish, end) - origin);
+        out.value = value_text(self, op->value);
     if (op->node)
-        put(entry, "node", scalar_label(scalar_text(history_node_name(self->from, op->node))));
-    if (op->f == KAV_WRITE && op->weight)
-        put_count(entry, "weight", op->weight);
-    if (self->result->behind && self->result->behind[position])
-        put_int(entry, "behind", self->result->behind[position]);
-    if (op->outcome != KAV_OK && history_error(self->from, op))
-        put(entry, "error", scalar_label(scalar_text(history_error(self->from, op))));
-    return entry;
+        out.node = scalar_label_text(scalar_text(history_node_name(in->from, op->node)));
+    if (error)
+        out.error = scalar_label_text(scalar_text(error));
+    return out;
 }

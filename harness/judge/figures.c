@@ -2,146 +2,159 @@
 
 #include "checkers/support/numbers.h"
 #include "harness/base/json.h"
+#include "harness/result/freshness.h"
 
-enum { MOST_ERRORS_LISTED = 20 };
-
-static uint64_t sum(const uint64_t *counts) {
-    uint64_t total = 0;
-    for (size_t i = 0; i < MOST_PERIODS; i++)
-        total += counts[i];
-    return total;
-}
-
-totals figures_totals(const tally *counted) {
-    totals all = {.reads = sum(counted->reads),
-                  .stale_reads = sum(counted->stale_reads),
-                  .reads_of_writes = counted->reads_of_writes};
-    for (size_t outcome = 0; outcome < 3; outcome++)
-        all.operations += all.outcomes[outcome] = sum(counted->outcomes[outcome]);
-    all.writes = all.outcomes[KAV_OK] - all.reads;
-    return all;
-}
+enum { MOST_ERRORS_LISTED = 20, CURVE_WIDTH = 4 /* buckets in a point of the curve */ };
 
 /* `width` buckets of a histogram make one of the counts. */
-static json_t *quantile(const uint64_t *counts, size_t width, double share) {
+static int64_t quantile(const uint64_t *counts, size_t width, double share) {
     size_t length = HISTOGRAM_BUCKETS / width, at = counts_quantile(counts, length, share);
     if (at == length)
-        return json_null();
+        return UNMEASURED;
     uint64_t low = histogram_floor(at * width), high = histogram_floor((at + 1) * width);
-    uint64_t middle = low + (high - low) / 2;
-    return json_integer((json_int_t)middle);
+    return (int64_t)(low + (high - low) / 2);
 }
 
-static json_t *percentiles(const histogram *latency) {
-    const uint64_t *counts = latency->counts;
-    return json_pack("{sosososo}", "p50_ns", quantile(counts, 1, 0.5), "p90_ns",
-                     quantile(counts, 1, 0.9), "p99_ns", quantile(counts, 1, 0.99), "max_ns",
-                     quantile(counts, 1, 1));
+/* No percentile is greater than `most`, if that is known. */
+static percentiles percentiles_of(const histogram *numbers, int64_t most) {
+    const uint64_t *counts = numbers->counts;
+    int64_t max = quantile(counts, 1, 1);
+    max = most >= 0 && max >= 0 ? most : max;
+    return (percentiles){MIN(quantile(counts, 1, 0.5), max), MIN(quantile(counts, 1, 0.9), max),
+                         MIN(quantile(counts, 1, 0.99), max), max};
 }
 
-json_t *figures_latency_over_time(const tally *counted, periods time) {
+json_t *figures_latency_over_time(const tally *counted) {
     static const char *const labels[] = {"read_p50", "read_p99", "write_p50", "write_p99"};
     json_t *all = json_object();
     for (size_t line = 0; line < COUNT_OF(labels); line++) {
         json_t *series = json_array();
-        for (size_t p = 0; p < time.count; p++)
-            json_array_append_new(series, quantile(counted->latency_over_time[p][line / 2], 8,
-                                                   line % 2 ? 0.99 : 0.5));
+        for (size_t p = 0; p < counted->period_count; p++) {
+            uint64_t counts[COARSE_BUCKETS];
+            for (size_t i = 0; i < COARSE_BUCKETS; i++)
+                counts[i] = counted->latencies[p][line / 2][i];
+            int64_t latency = quantile(counts, COARSE_WIDTH, line % 2 ? 0.99 : 0.5);
+            json_array_append_new(series, schema_save(&schema_figure, &latency));
+        }
         put(all, labels[line], series);
     }
     return all;
 }
 
-static json_t *reads_behind(uint64_t behind, uint64_t reads) {
-    json_t *entry = json_object();
-    put_count(entry, "behind", behind);
-    put_count(entry, "reads", reads);
-    return entry;
-}
-
-json_t *figures_versions_behind(const histogram *stale, uint64_t fresh_reads) {
-    json_t *list = json_array();
-    json_array_append_new(list, reads_behind(0, fresh_reads));
+behind_list figures_versions_behind(const histogram *stale, int64_t fresh_reads) {
+    behind_list list = {0};
+    *LIST_ADD(list) = (behind_count){0, fresh_reads};
     for (size_t bucket = 1; stale && bucket < HISTOGRAM_BUCKETS; bucket++)
         if (stale->counts[bucket])
-            json_array_append_new(list,
-                                  reads_behind(histogram_floor(bucket), stale->counts[bucket]));
+            *LIST_ADD(list) =
+                (behind_count){(int64_t)histogram_floor(bucket), (int64_t)stale->counts[bucket]};
     return list;
 }
 
 static int compare_nodes(const void *a, const void *b) {
-    return strverscmp(get_text(*(json_t **)a, "node"), get_text(*(json_t **)b, "node"));
+    return strverscmp(((const node_row *)a)->name, ((const node_row *)b)->name);
 }
 
-static json_t *list_nodes(const tally *counted) {
-    json_t *list = json_array(), *n;
-    const char *name;
-    json_object_foreach (counted->nodes, name, n) {
-        json_array_append_new(list,
-                              json_pack("{sssOsOsOsO}", "node", name, "operations",
-                                        json_array_get(n, 0), "ok", json_array_get(n, 1), "reads",
-                                        json_array_get(n, 2), "stale_reads", json_array_get(n, 3)));
+static void add_nodes(result *to, const tally *counted) {
+    for (uint32_t i = 0; i < counted->nodes.count; i++) {
+        const node_counts *n = &counted->nodes.items[i];
+        const char *name = names_text(&counted->node_names, i, NULL);
+        if (*name)
+            *LIST_ADD(to->nodes) =
+                (node_row){string_copy(name), (int64_t)n->operations, (int64_t)n->ok,
+                           (int64_t)n->reads, (int64_t)n->stale_reads};
     }
-    json_array_sort(list, compare_nodes);
-    return list;
+    LIST_SORT(to->nodes, compare_nodes);
 }
 
-static int compare_errors(const void *left, const void *right) {
-    const json_t *a = *(json_t **)left, *b = *(json_t **)right;
-    if (get_int(a, "count") != get_int(b, "count"))
-        return get_int(a, "count") > get_int(b, "count") ? -1 : 1;
-    return strcmp(get_text(a, "error"), get_text(b, "error"));
+static int commonest_first(const void *left, const void *right) {
+    const error_row *a = left, *b = right;
+    return a->count != b->count ? (a->count > b->count ? -1 : 1) : strcmp(a->text, b->text);
 }
 
-static json_t *list_errors(const tally *counted) {
-    json_t *list = json_array(), *count;
-    const char *text;
-    json_object_foreach (counted->errors, text, count) {
-        json_array_append_new(list, json_pack("{sssO}", "error", text, "count", count));
+static void add_errors(result *to, const tally *counted) {
+    for (uint32_t i = 0; i < counted->errors.count; i++)
+        *LIST_ADD(to->errors) = (error_row){string_copy(names_text(&counted->error_texts, i, NULL)),
+                                            counted->errors.items[i]};
+    LIST_SORT(to->errors, commonest_first);
+    while (to->errors.count > MOST_ERRORS_LISTED)
+        free(to->errors.items[--to->errors.count].text);
+}
+
+static int64_t extend(integer_list *series, uint64_t count) {
+    return *LIST_ADD(*series) = (int64_t)count;
+}
+
+static void add_counts(result *to, const tally *counted) {
+    time_series *series = &to->over_time;
+    staleness *stale = &to->stale;
+    int64_t stale_reads = 0;
+    series->step = counted->step;
+    for (const period_counts *p = counted->periods; p < counted->periods + counted->period_count;
+         p++) {
+        for (size_t outcome = 0; outcome < 3; outcome++)
+            to->outcomes[outcome] += extend(&series->outcomes[outcome], p->outcomes[outcome]);
+        to->mismatches += extend(&series->mismatches, p->mismatches);
+        stale->reads += extend(&series->reads, p->reads);
+        stale_reads += extend(&series->stale_reads, p->stale_reads);
     }
-    json_array_sort(list, compare_errors);
-    json_t *commonest = json_array_head(list, MOST_ERRORS_LISTED);
-    json_decref(list);
-    return commonest;
+    stale->operations = to->outcomes[KAV_OK] + to->outcomes[KAV_FAILED] + to->outcomes[KAV_INFO];
+    stale->stale_reads = stale->stale_reads < 0 ? UNMEASURED : stale_reads;
+    to->writes = to->outcomes[KAV_OK] - stale->reads;
+    to->stale_share =
+        stale->stale_reads < 0 ? UNMEASURED : (double)stale_reads / (double)MAX(stale->reads, 1);
+
+    double answers = (double)(to->outcomes[KAV_OK] + to->mismatches);
+    double seconds = (double)result_loaded_time(to) / 1e9;
+    to->availability = stale->operations ? answers / (double)stale->operations : UNMEASURED;
+    to->throughput = to->timed && seconds > 0 ? (double)to->outcomes[KAV_OK] / seconds : UNMEASURED;
 }
 
-static json_t *series(const uint64_t *counts, periods time) {
-    json_t *list = json_array();
-    for (size_t i = 0; i < time.count; i++)
-        json_array_append_new(list, json_integer((json_int_t)counts[i]));
-    return list;
-}
-
-int64_t figures_loaded_time(const json_t *result) {
-    /* A result that was read from a file may hold any numbers. */
-    return MAX(get_int(result, "duration_ns"), 0) - MAX(get_int(result, "quiet_ns"), 0);
-}
-
-void figures_add(json_t *result, const tally *counted, periods time) {
-    totals all = figures_totals(counted);
-    bool timed = get_bool(result, "timed");
-    double ok = (double)all.outcomes[KAV_OK], seconds = (double)figures_loaded_time(result) / 1e9;
-    json_t *outcomes = json_object(),
-           *over_time = json_pack("{sI}", "step_ns", (json_int_t)time.step);
-    for (size_t outcome = 0; outcome < 3; outcome++) {
-        put_count(outcomes, event_type_names[outcome], all.outcomes[outcome]);
-        put(over_time, event_type_names[outcome], series(counted->outcomes[outcome], time));
-    }
-    put(over_time, "reads", series(counted->reads, time));
-    put(over_time, "stale_reads", series(counted->stale_reads, time));
-
+static void add_latency(result *to, const tally *counted) {
     histogram both = counted->latency[0];
     for (size_t i = 0; i < HISTOGRAM_BUCKETS; i++)
         both.counts[i] += counted->latency[1].counts[i];
-    put(result, "outcomes", outcomes);
-    put(result, "availability", all.operations ? json_real(ok / (double)all.operations) : NULL);
-    put(result, "throughput", timed && seconds > 0 ? json_real(ok / seconds) : NULL);
-    put(result, "latency",
-        !timed ? NULL
-               : json_pack("{sososo}", "all", percentiles(&both), "read",
-                           percentiles(&counted->latency[0]), "write",
-                           percentiles(&counted->latency[1])));
-    put(result, "nodes", list_nodes(counted));
-    put(result, "errors", list_errors(counted));
-    put(result, "over_time", over_time);
+    to->latency = memory_new(1, sizeof *to->latency);
+    *to->latency = (latencies){percentiles_of(&both, UNMEASURED),
+                               percentiles_of(&counted->latency[0], UNMEASURED),
+                               percentiles_of(&counted->latency[1], UNMEASURED)};
+}
+
+static void add_ages(result *to, const tally *counted) {
+    histogram all = counted->ages;
+    all.counts[0] += (uint64_t)(to->stale.reads - to->stale.stale_reads);
+    to->ages = percentiles_of(&all, to->stale.age);
+    to->stale_ages = percentiles_of(&counted->ages, to->stale.age);
+
+    to->fresh = memory_new(1, sizeof *to->fresh);
+    for (size_t first = 0; first < HISTOGRAM_BUCKETS - CURVE_WIDTH; first += CURVE_WIDTH) {
+        freshness_point point = {(int64_t)histogram_floor(first),
+                                 (int64_t)histogram_floor(first + CURVE_WIDTH)};
+        for (size_t i = first; i < first + CURVE_WIDTH; i++) {
+            point.reads +=
+                (int64_t)(counted->since_write[0].counts[i] + counted->since_write[1].counts[i]);
+            point.stale_reads += (int64_t)counted->since_write[1].counts[i];
+        }
+        if (point.reads > 0)
+            *LIST_ADD(to->fresh->curve) = point;
+        to->fresh->reads += point.reads;
+    }
+    freshness_conclude(to->fresh);
+}
+
+void figures_add(result *to, const tally *counted) {
+    add_counts(to, counted);
+    add_nodes(to, counted);
+    add_errors(to, counted);
+    if (to->timed)
+        add_latency(to, counted);
+    if (to->stale.stale_reads >= 0)
+        to->versions_behind =
+            figures_versions_behind(&counted->behind, to->stale.reads - to->stale.stale_reads);
+    to->ages = to->stale_ages = (percentiles){UNMEASURED, UNMEASURED, UNMEASURED, UNMEASURED};
+    if (to->timed && to->stale.age >= 0 && to->stale.stale_reads >= 0)
+        add_ages(to, counted);
+    /* Shards from before effects were counted have none. */
+    if (counted->faults.calm.operations > 0 || counted->faults.faults.count > 0)
+        effects_conclude(&counted->faults, to->start, &to->faults);
 }

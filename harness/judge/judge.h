@@ -4,6 +4,7 @@
 
 #include "harness/base/units.h"
 #include "harness/formats/load.h"
+#include "harness/result/result.h"
 #include "harness/workload/bounds.h"
 
 typedef struct {
@@ -17,7 +18,7 @@ typedef struct {
 } judge_options;
 
 typedef struct {
-    json_t *result;
+    result *found;
     json_t *charts; /* what the report draws beyond the result; NULL without a folder */
 } judgement;
 
@@ -26,6 +27,15 @@ bool judge_options_from(judge_options *self, const bounds *limits, kav_error *er
 
 bool judge_files(const char *const *paths, size_t count, const judge_options *options,
                  judgement *out, kav_error *error);
+/* Checks that the results are all the shards of one check, and takes from them what makes the
+ * result of the whole. */
+bool judge_merge(result *const *shards, char *const *paths, size_t count, judgement *out,
+                 kav_error *error);
 void judgement_free(judgement *self);
+
+/* Whether a history that has been read can be judged with these options. */
+bool judge_admits(history *from, const judge_options *options, kav_error *error);
+/* False for a pipe. */
+bool judge_can_read_again(const char *path);
 
 #endif

@@ -5,6 +5,7 @@
 #include "harness/base/memory.h"
 #include "harness/base/table.h"
 #include "harness/judge/histogram.h"
+#include "harness/judge/witness.h"
 
 enum { MOST_OPERATIONS = 1200, MOST_BYTES = 250000 };
 
@@ -14,10 +15,10 @@ static uint64_t distance(const kav_op *op, int64_t first, int64_t last) {
 }
 
 static size_t choose_nearest(const checked_key *self, size_t most, uint32_t *chosen) {
-    const kav_result *result = self->result;
-    int64_t last = self->ops[result->culprit].start, first = last;
-    for (size_t i = 0; i < result->witness_count; i++)
-        first = MIN(first, self->ops[result->witness[i]].start);
+    const kav_result *checked = self->checked;
+    int64_t last = self->ops[checked->culprit].start, first = last;
+    for (size_t i = 0; i < checked->witness_count; i++)
+        first = MIN(first, self->ops[checked->witness[i]].start);
     histogram *spread = memory_new(1, sizeof *spread);
     for (size_t i = 0; i < self->count; i++)
         spread->counts[histogram_bucket(distance(&self->ops[i], first, last))]++;
@@ -37,9 +38,8 @@ static size_t choose_nearest(const checked_key *self, size_t most, uint32_t *cho
 
 /* A zone depends on all of a write's reads, also those that are not drawn. */
 static void add_forward_zones(const checked_key *self, const uint32_t *chosen, size_t count,
-                              json_t *list) {
-    int64_t origin, end, f[MOST_OPERATIONS], r[MOST_OPERATIONS];
-    history_span(self->from, &origin, &end);
+                              shown_op *shown) {
+    int64_t f[MOST_OPERATIONS], r[MOST_OPERATIONS];
     table place_of = {0};
     for (size_t i = 0; i < count; i++) {
         const kav_op *op = &self->ops[chosen[i]];
@@ -56,25 +56,35 @@ static void add_forward_zones(const checked_key *self, const uint32_t *chosen, s
         }
     }
     for (size_t i = 0; i < count; i++)
-        if (f[i] < r[i])
-            put(json_array_get(list, i), "zone",
-                json_pack("[II]", (json_int_t)(f[i] - origin), (json_int_t)(r[i] - origin)));
+        if (f[i] < r[i]) {
+            *LIST_ADD(shown[i].zone) = f[i] - self->in->origin;
+            *LIST_ADD(shown[i].zone) = r[i] - self->in->origin;
+        }
     table_free(&place_of);
 }
 
 static json_t *list_nearest(const checked_key *self, size_t most) {
     uint32_t chosen[MOST_OPERATIONS];
     size_t count = choose_nearest(self, most, chosen);
-    json_t *list = json_array();
+    shown_op *shown = memory_new(count, sizeof *shown);
     for (size_t i = 0; i < count; i++)
-        json_array_append_new(list, key_describe_op(self, chosen[i]));
-    if (self->result->measured)
-        add_forward_zones(self, chosen, count, list);
+        shown[i] = key_show_op(self, chosen[i]);
+    if (self->checked->gamma >= 0) /* only then has each value one write */
+        add_forward_zones(self, chosen, count, shown);
+    json_t *list = json_array();
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(list, schema_save(&shown_op_schema, &shown[i]));
+        schema_release(&shown_op_schema, &shown[i]);
+    }
+    free(shown);
     return list;
 }
 
 json_t *timeline_describe(const checked_key *self) {
-    json_t *timeline = witness_describe(self), *nearby = list_nearest(self, MOST_OPERATIONS);
+    witness_story told = witness_describe(self, excerpt_of_bound(self));
+    json_t *timeline = schema_save(&witness_schema, &told);
+    schema_release(&witness_schema, &told);
+    json_t *nearby = list_nearest(self, MOST_OPERATIONS);
     size_t bytes = json_dumpb(nearby, NULL, 0, JSON_COMPACT);
     if (bytes > MOST_BYTES) { /* long values */
         size_t most = json_array_size(nearby) * MOST_BYTES / bytes;

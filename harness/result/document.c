@@ -161,7 +161,7 @@ static void key_release(const schema *self, void *value) {
 
 const schema key_result_schema = {
     sizeof(key_result), key_save, key_load, key_release, &key_members};
-static const schema keys_schema = SCHEMA_LIST(key_result_schema);
+const schema key_results_schema = SCHEMA_LIST(key_result_schema);
 
 static const schema role_schema = SCHEMA_CHOICE("source", "between", "culprit");
 const schema shown_op_schema = SCHEMA_STRUCT(shown_op,
@@ -330,6 +330,6 @@ const schema result_schema = SCHEMA_STRUCT(result,
     MEMBER(result, fresh, "freshness", freshness_pointer),
     MEMBER(result, smallest_witness, "smallest_witness", witness_pointer),
     MEMBER(result, breaches, "guarantee_witnesses", witnesses_schema),
-    MEMBER(result, keys, "keys", keys_schema),
+    MEMBER(result, keys, "keys", key_results_schema),
     OPTIONAL_MEMBER(result, shard, "shard", shard_pointer),
     OPTIONAL_MEMBER(result, tries, "tries", schema_positive));

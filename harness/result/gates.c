@@ -26,20 +26,21 @@ static long double availability_of(const result *from) {
     [GATE_FIRST_GUARANTEE + (which)] = {name, ASKS_GUARANTEE, .guarantee = (which)}
 
 const gate_kind gate_kinds[GATE_COUNT] = {
-    [GATE_K] = {"k", ASKS_K, UNIT_COUNT, "The least k", least_k_of},
+    [GATE_K] = {"k", ASKS_K, UNIT_COUNT, "The least k", least_k_of, "min_k"},
     GUARANTEE(KAV_ATOMIC, "atomic"),
     GUARANTEE(KAV_REGULAR, "regular"),
     GUARANTEE(KAV_SAFE, "safe"),
     GUARANTEE(KAV_MONOTONIC_READS, "monotonic-reads"),
     GUARANTEE(KAV_READ_YOUR_WRITES, "read-your-writes"),
     GUARANTEE(KAV_CONVERGES, "converges"),
-    [GATE_AGE] = {"max_age_ns", ASKS_AT_MOST, UNIT_DURATION, "The age of the oldest read", age_of},
+    [GATE_AGE] = {"max_age_ns", ASKS_AT_MOST, UNIT_DURATION, "The age of the oldest read", age_of,
+                  "age_ns"},
     [GATE_GAMMA] = {"max_gamma_ns", ASKS_AT_MOST, UNIT_DURATION, "The stretch to atomicity (gamma)",
-                    gamma_of},
+                    gamma_of, "gamma_ns"},
     [GATE_STALE_SHARE] = {"max_stale_share", ASKS_AT_MOST, UNIT_SHARE, "The share of stale reads",
-                          stale_share_of},
+                          stale_share_of, "stale_share"},
     [GATE_AVAILABILITY] = {"min_availability", ASKS_AT_LEAST, UNIT_SHARE, "Availability",
-                           availability_of},
+                           availability_of, "availability"},
     [GATE_NO_EXIT] = {"no_exit", ASKS_NO_EXIT},
     [GATE_EVIDENCE] = {"evidence", ASKS_EVIDENCE},
 };

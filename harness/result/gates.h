@@ -22,6 +22,7 @@ struct gate_kind {
     gate_unit unit;
     const char *subject;                       /* of a figure, to start a sentence with */
     long double (*figure)(const result *from); /* or NULL */
+    const char *field;                         /* of the result, that has the figure */
     kav_guarantee guarantee;
 };
 

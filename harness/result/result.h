@@ -60,6 +60,7 @@ typedef struct {
     int64_t culprit;
     char *witness_file; /* from the result's folder, or NULL */
 } key_result;
+typedef LIST(key_result) key_results;
 
 typedef enum { ROLE_SOURCE, ROLE_BETWEEN, ROLE_CULPRIT, ROLE_OTHER } witness_role;
 
@@ -201,14 +202,14 @@ typedef struct {
     witness_story *smallest_witness; /* for the bound k, or NULL */
     witness_stories breaches; /* the smallest for each broken guarantee and for the oldest read, if
                                  its gate failed */
-    LIST(key_result) keys;
+    key_results keys;
     shard_state *shard; /* or NULL */
     int64_t tries;      /* of a replay, or 0 */
 } result;
 
 extern const schema result_schema, staleness_schema, k_range_schema, verdict_schema,
     latencies_schema, freshness_schema, witness_schema, shown_op_schema, key_result_schema,
-    fault_rows_schema, node_exits_schema, gate_schema;
+    key_results_schema, fault_rows_schema, node_exits_schema, gate_schema;
 
 json_t *result_to_json(const result *self);
 result *result_from_json(const json_t *document);

@@ -74,7 +74,8 @@ static void judge(judge_options options, run_outcome *out, kav_error *error) {
     options.folder = out->folder.text;
     judgement judged;
     bool ok = judge_files(&options.folder, 1, &options, &judged, error);
-    out->found = ok ? result_from_json(judged.result) : NULL;
+    out->found = judged.found;
+    judged.found = NULL;
     ok = ok && report_save(options.folder, out->found, judged.charts, error);
     out->status = ok ? RUN_JUDGED : RUN_FAILED;
     judgement_free(&judged);

@@ -7,8 +7,10 @@ Test(stored, format_1_opens_and_replays_the_same_operations) {
     json_t *stored = parse_json(scratch_read("run/result.json"));
     json_t *again[] = {result_of(KAV("check", "run", "--json"), 1),
                        result_of(KAV("merge", "shard-1.json", "shard-2.json", "--json"), 1)};
-    const char *fields[] = {"verdict",     "min_k",           "gamma_ns",       "operations",
-                            "stale_reads", "versions_behind", "keys.0.witness", "faults"};
+    const char *fields[] = {"verdict",        "min_k",         "gamma_ns",
+                            "operations",     "stale_reads",   "versions_behind",
+                            "keys.0.witness", "faults.0.name", "faults.0.start_ns",
+                            "faults.0.end_ns"};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
         for (int j = 0; j < 2; j++)
             cr_assert(json_equal(json_at(stored, fields[i]), json_at(again[j], fields[i])), "%s",

@@ -29,12 +29,11 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
     options.load = (load_options){.format = format, .threads = 1};
     if (judge_files(&(const char *){path}, 1, &options, &judged, &error)) {
         buffer text = {0};
-        result *found = result_from_json(judged.result);
+        const result *found = judged.found;
         terminal_report(&text, found, NULL, false);
         line_report(&text, found, path, false);
         junit_report(&text, found, NULL);
         metrics_report(&text, found, NULL);
-        result_free(found);
         if (memchr(text.data, '\033', text.length))
             abort();
         buffer_free(&text);
