@@ -55,6 +55,7 @@ static void add_plain(exposition *self, const result *found) {
     const staleness *stale = &found->stale;
     /* Without a read, k=1 and an age of 0 would be true, and would say nothing. */
     bool shown = stale->reads > 0;
+    bool running = found->run && found->run->ending && strcmp(found->run->ending, "running") == 0;
     size_t unnoticed = 0;
     LIST_EACH (fault, found->faults)
         unnoticed += fault->unnoticed;
@@ -63,6 +64,7 @@ static void add_plain(exposition *self, const result *found) {
         double value;
         bool known;
     } figures[] = {
+        {"running", "1 while the run goes on, and its figures are those so far.", running, true},
         {"k", "The bound that was checked.", (double)found->k, true},
         {"min_k", "The least k that the history satisfies.", (double)stale->k.lower,
          shown && k_exact(stale->k)},

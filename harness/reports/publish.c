@@ -49,6 +49,15 @@ bool report_save(const char *folder, const result *found, const json_t *charts, 
            save_result(folder, found, error);
 }
 
+bool report_save_metrics(const char *folder, const result *found, kav_error *error) {
+    buffer text = {0};
+    metrics_report(&text, found, folder);
+    bool ok =
+        file_write_quickly(path_join(folder, "metrics.prom").text, text.data, text.length, error);
+    buffer_free(&text);
+    return ok;
+}
+
 int report_print(const result *found, const char *folder, bool as_json) {
     /* The summary has the warnings too, and one reader need not see them twice. */
     if (as_json || !file_is_same("/dev/stdout", "/dev/stderr"))

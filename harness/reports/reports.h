@@ -19,6 +19,8 @@ void exits_report(buffer *out, const result *found, const char *folder);
 
 /* Writes result.json, report.html, junit.xml, metrics.prom and, unless NULL, charts.json. */
 bool report_save(const char *folder, const result *found, const json_t *charts, kav_error *error);
+/* Writes only metrics.prom, for a run that is still going, and does not wait for the disk. */
+bool report_save_metrics(const char *folder, const result *found, kav_error *error);
 /* Prints the warnings, and the summary or the JSON. Returns the exit code. */
 int report_print(const result *found, const char *folder, bool as_json);
 /* Whether a check of these paths may save into the folder: it must not hold another run. */
