@@ -1,6 +1,8 @@
 #include "harness/cluster/clock.h"
 
+#include "checkers/support/numbers.h"
 #include "harness/base/files.h"
+#include "harness/base/limits.h"
 #include "harness/base/memory.h"
 #include "harness/base/units.h"
 
@@ -9,22 +11,51 @@
 #include <link.h>
 #include <semaphore.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-bool clock_add_variables(json_t *env, const char *file, kav_error *error) {
+#define LIBRARY "libfaketimeMT.so.1"
+
+/* Up to 0.9.10, libfaketime garbles a sleep until a monotonic time (its issue 426), so Python's
+ * time.sleep() throws, and a sound node would exit. The nodes get a copy without that function: its
+ * name first appears in the table of symbols, and there it loses a letter. */
+bool clock_copy_library(const char *folder, kav_error *error) {
+    static const char symbol[] = "\0clock_nanosleep";
     glob_t found;
-    if (glob("/usr/{lib/*,lib,lib64,local/lib}/faketime/libfaketimeMT.so.1", GLOB_BRACE, NULL,
-             &found) != 0)
+    if (glob("/usr/{lib/*,lib,lib64,local/lib}/faketime/" LIBRARY, GLOB_BRACE, NULL, &found) != 0)
         return error_set(error, "a clock fault needs libfaketime; install the package libfaketime");
-    char *preload = string_format("%s %s", get_text(env, "LD_PRELOAD"), found.gl_pathv[0]);
-    put_text(env, "LD_PRELOAD", preload + (*preload == ' '));
-    free(preload);
+    buffer bytes = {0};
+    path_text copy = path_join(folder, LIBRARY);
+    bool ok = file_read(found.gl_pathv[0], LIMIT_DOCUMENT_BYTES, &bytes, error);
+    char *name = ok ? memmem(bytes.data, bytes.length, symbol, sizeof symbol) : NULL;
+    if (name)
+        name[1] = '_';
+    ok = ok && file_write_quickly(copy.text, bytes.data, bytes.length, error);
+    if (ok &&
+        (strpbrk(folder, " :") || chmod(copy.text, 0700) != 0 || access(copy.text, X_OK) != 0))
+        ok = error_set(error,
+                       "libfaketime cannot be loaded from %s; set TMPDIR to a folder that allows "
+                       "programs, and has no space or colon in its path",
+                       folder);
+    buffer_free(&bytes);
     globfree(&found);
+    return ok;
+}
+
+void clock_add_variables(json_t *env, const char *folder, const char *file) {
+    static const char *const defaults[][2] = {
+        {"FAKETIME_NO_CACHE", "1"},
+        /* Setting a real clock leaves the monotonic one alone, and waits on that one too. */
+        {"FAKETIME_DONT_FAKE_MONOTONIC", "1"},
+        {"FAKETIME_FORCE_MONOTONIC_FIX", "0"},
+    };
+    char *preload = string_format("%s/" LIBRARY " %s", folder, get_text(env, "LD_PRELOAD"));
+    put(env, "LD_PRELOAD", json_string_nocheck(preload));
+    free(preload);
     put(env, "FAKETIME_TIMESTAMP_FILE", json_string_nocheck(file));
-    put_text(env, "FAKETIME_NO_CACHE", "1");
-    /* Setting a real clock leaves the monotonic one alone. */
-    put_text(env, "FAKETIME_DONT_FAKE_MONOTONIC", "1");
-    return true;
+    for (size_t i = 0; i < COUNT_OF(defaults); i++)
+        if (!get(env, defaults[i][0]))
+            put_text(env, defaults[i][0], defaults[i][1]);
 }
 
 bool clock_write_offset(const char *file, int64_t offset, kav_error *error) {

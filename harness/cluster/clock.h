@@ -8,7 +8,9 @@
 
 #include <sys/types.h>
 
-bool clock_add_variables(json_t *env, const char *file, kav_error *error);
+/* Puts the library in the folder, for the next function. */
+bool clock_copy_library(const char *folder, kav_error *error);
+void clock_add_variables(json_t *env, const char *folder, const char *file);
 bool clock_write_offset(const char *file, int64_t offset, kav_error *error);
 /* libfaketime leaves shared memory behind if the first process that loaded it is killed. */
 void clock_tidy_after(pid_t process);

@@ -42,28 +42,41 @@ static void add_lines(buffer *out, const json_t *text) {
     }
 }
 
-static void add_node(const layout *where, const node_plan *node, buffer *out) {
-    json_t *files = filled(where, node, node->files), *env = filled(where, node, node->env),
-           *setup = filled(where, node, node->setup), *start = filled(where, node, node->start),
-           *ready = filled(where, node, node->ready), *value;
+static void add_files(const layout *where, const node_plan *node, buffer *out) {
+    json_t *files = filled(where, node, node->files), *content;
     const char *name;
-    json_object_foreach (files, name, value) {
+    json_object_foreach (files, name, content) {
         add_label(out, node, "write");
         add_text(out, name, "\n");
-        add_lines(out, value);
-        for (size_t i = 0; i < json_array_size(value); i++)
-            add_lines(out, json_array_get(value, i));
+        add_lines(out, content);
+        for (size_t i = 0; i < json_array_size(content); i++)
+            add_lines(out, json_array_get(content, i));
     }
+    json_decref(files);
+}
+
+static void add_variables(const layout *where, const node_plan *node, const json_t *templates,
+                          buffer *out) {
+    json_t *env = filled(where, node, templates), *value;
+    const char *name;
     json_object_foreach (env, name, value) {
         add_label(out, node, "with");
         add_text(out, name, "=");
         add_text(out, json_text(value), "\n");
     }
+    json_decref(env);
+}
+
+static void add_node(const layout *where, const node_plan *node, buffer *out) {
+    json_t *setup = filled(where, node, node->setup), *start = filled(where, node, node->start),
+           *ready = filled(where, node, node->ready);
+    add_files(where, node, out);
+    add_variables(where, node, node->env, out);
+    if (where->plan->clocks & NODE_BIT(node - where->plan->nodes))
+        add_variables(where, node, node->clock_env, out);
     add_commands(out, node, "set up", setup, false);
     add_commands(out, node, "start", start, true);
     add_commands(out, node, "wait for", ready, false);
-    json_decref(files);
-    json_decref(env);
     json_decref(setup);
     json_decref(start);
     json_decref(ready);

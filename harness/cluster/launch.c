@@ -77,7 +77,8 @@ static bool prepare(local_cluster *self, kav_error *error) {
 
 static bool set_up_nodes(local_cluster *self, const char *logs, kav_error *error) {
     self->logs = logs ? path_join(logs, "") : path_join(self->folder.text, "logs");
-    bool ok = folder_create(self->logs.text, error);
+    bool ok = (!self->plan->clocks || clock_copy_library(self->folder.text, error)) &&
+              folder_create(self->logs.text, error);
     for (uint32_t place = 0; ok && place < self->plan->node_count; place++) {
         local_node *node = &self->members[self->opened++].node;
         *node = (local_node){&self->where, &self->plan->nodes[place], &self->sweeper};

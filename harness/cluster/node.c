@@ -128,16 +128,23 @@ bool node_set_clock(const local_node *self, int64_t offset, kav_error *error) {
     return clock_write_offset(clock_file(self).text, offset, error);
 }
 
+static bool add_variables(const local_node *self, const json_t *templates, json_t *env,
+                          kav_error *error) {
+    json_t *filled = templates ? layout_fill(self->where, self->plan, templates, error) : NULL;
+    json_object_update_new(env, filled);
+    return filled || !templates;
+}
+
 static bool launch(const local_node *self, keeper *process, const json_t *command, int output,
                    bool with_clock, kav_error *error) {
-    json_t *env = self->plan && self->plan->env
-                      ? layout_fill(self->where, self->plan, self->plan->env, error)
-                      : json_object();
-    json_t *filled = layout_fill(self->where, self->plan, command, error);
+    json_t *env = json_object(), *filled = layout_fill(self->where, self->plan, command, error);
     keeper_job job = {filled, env, working_folder(self), output, self->sweeper};
-    bool ok = env && filled && check_program(self, &job, error) &&
-              (!with_clock || clock_add_variables(env, clock_file(self).text, error)) &&
-              keeper_start(process, &job, error);
+    bool ok = filled && (!self->plan || add_variables(self, self->plan->env, env, error));
+    if (ok && with_clock) {
+        ok = add_variables(self, self->plan->clock_env, env, error);
+        clock_add_variables(env, self->where->folder, clock_file(self).text);
+    }
+    ok = ok && check_program(self, &job, error) && keeper_start(process, &job, error);
     json_decref(filled);
     json_decref(env);
     return ok;

@@ -92,8 +92,8 @@ static json_t *parse_files(const fields *from) {
     return files.object;
 }
 
-static json_t *parse_env(const fields *from) {
-    fields env = fields_within(from, "env", NULL);
+static json_t *parse_env(const fields *from, const char *field) {
+    fields env = fields_within(from, field, NULL);
     EACH_NAME (env.object, name) {
         if (!*name || strchr(name, '='))
             field_reject(&env, name, "no variable can have that name");
@@ -170,7 +170,8 @@ static node_plan parse_role(const fields *from, node_plan node) {
     node.ports = field_given(from, "ports") ? parse_ports(from) : node.ports;
     node.files = field_given(from, "files") ? parse_files(from) : node.files;
     node.setup = field_given(from, "setup") ? parse_commands(from, "setup") : node.setup;
-    node.env = field_given(from, "env") ? parse_env(from) : node.env;
+    node.env = field_given(from, "env") ? parse_env(from, "env") : node.env;
+    node.clock_env = field_given(from, "clock_env") ? parse_env(from, "clock_env") : node.clock_env;
     node.ready = field_given(from, "ready") ? parse_ready(from) : node.ready;
     node.start = field_given(from, "start") ? parse_start(from) : node.start;
     parse_endpoint(from, &node);
@@ -292,6 +293,7 @@ static void try_templates(cluster_plan *self, const fields *top) {
         try_template(&where, top, node, "files", node->files);
         try_template(&where, top, node, "setup", node->setup);
         try_template(&where, top, node, "env", node->env);
+        try_template(&where, top, node, "clock_env", node->clock_env);
         try_template(&where, top, node, "start", node->start);
         try_template(&where, top, node, "ready", node->ready);
         try_template(&where, top, node, "endpoint", node->endpoint);

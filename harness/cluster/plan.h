@@ -7,7 +7,7 @@
 
 #define CLUSTER_FORMAT 1
 #define CLUSTER_ROLE_FIELDS                                                                        \
-    "nodes ports files setup start env ready endpoint read_endpoint write_endpoint"
+    "nodes ports files setup start env clock_env ready endpoint read_endpoint write_endpoint"
 #define CLUSTER_FIELDS                                                                             \
     "format name description target packages base parameters lists prepare roles "                 \
     "start_timeout " CLUSTER_ROLE_FIELDS
@@ -27,9 +27,9 @@ typedef struct {
     const char *role; /* "" if the cluster has none */
     json_t *endpoint; /* a template, or NULL if clients do not talk to this node */
     bool reads, writes;
-    uint32_t relayed;                            /* a bit for each port whose {address.P} is used */
-    json_t *ports, *files, *setup, *env, *ready; /* each may be NULL */
-    json_t *start;                               /* a command, or an object of them by name */
+    uint32_t relayed; /* a bit for each port whose {address.P} is used */
+    json_t *ports, *files, *setup, *env, *clock_env, *ready; /* each may be NULL */
+    json_t *start; /* a command, or an object of them by name */
 } node_plan;
 
 typedef struct {

@@ -15,7 +15,8 @@
 
 const option_spec target_option_specs[] = {
     {"target", OPTION_TEXT, "NAME|FILE",
-     "builtin (default), rest, etcd, swift, redis, riak, consul, rqlite, s3, or a profile of your "
+     "builtin (default), rest, etcd, swift, redis, riak, consul, rqlite, s3, dynamodb, couchdb, or "
+     "a profile of your "
      "own"},
     {"endpoint", OPTION_LIST, "URL", "a node of the store; repeat it for each"},
     {"read-endpoint", OPTION_LIST, "URL", "a node that gets only reads"},

@@ -1,5 +1,8 @@
 /* What harness/cluster/cluster.h does to real processes. */
+#include "harness/base/units.h"
 #include "tests/support/servers.h"
+
+#include <time.h>
 
 #define N1 NODE_BIT(0)
 #define N2 NODE_BIT(1)
@@ -132,4 +135,50 @@ Test(nodes, an_exit_is_told_once_and_is_excused_only_after_a_wipe) {
     cr_assert(strcmp(ended.node, "n1") == 0 && ended.excused);
     cr_assert_not(cluster_next_death(all.nodes, &ended));
     cluster_shut_down(all.nodes);
+}
+
+/* In steps of 100,000 seconds, for an offset that is not positive. */
+static long offset_seen(void) {
+    assert_exit(SHELL("rm -f now; echo >n1.pipe"), 0);
+    wait_until("test -s now");
+    return (strtol(scratch_read("now"), NULL, 10) - time(NULL) - 50000) / 100000;
+}
+
+static local_cluster *launch_with_clock(const char *start, kav_error *error) {
+    json_t *document = parse_json(format("{\"nodes\": 1, \"endpoint\": \"http://127.0.0.1:1\","
+                                         " \"base\": \"%s\", %s}",
+                                         scratch_path("."), start));
+    cluster_plan *plan = keep(cluster_plan_parse(document, NULL, 0, error));
+    cr_assert_not_null(plan, "%s", error->text);
+    plan->clocks = N1;
+    return cluster_launch(plan, NULL, error);
+}
+
+Test(nodes, clock_offsets_add_up_and_a_go_program_is_refused) {
+    kav_error error;
+    assert_exit(SHELL("mkfifo n1.pipe"), 0);
+    /* Its sleep is the kind that libfaketime garbles: monotonic, and until a time. */
+    scratch_write("node.c",
+                  "#include <stdio.h>\n#include <time.h>\n"
+                  "int main(void) { for (FILE *pipe = fopen(\"n1.pipe\", \"r+\"); getc(pipe);) {"
+                  " struct timespec now; clock_gettime(CLOCK_MONOTONIC, &now);"
+                  " int failed = clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &now, 0);"
+                  " FILE *out = fopen(\"now\", \"w\"); fprintf(out, \"%ld\", failed ? 0 : "
+                  "time(0)); fclose(out); } }");
+    assert_exit(SHELL("cc -o node node.c"), 0);
+    local_cluster *nodes = launch_with_clock("\"start\": [\"./node\"]", &error);
+    cr_assert_not_null(nodes, "%s", error.text);
+    cr_assert_eq(offset_seen(), 0);
+    cr_assert(cluster_shift_clock(nodes, N1, -500000 * SECOND, &error));
+    cr_assert(cluster_shift_clock(nodes, N1, 200000 * SECOND, &error));
+    cr_assert_eq(offset_seen(), -3);
+    cluster_shut_down(nodes);
+
+    cr_assert_null(launch_with_clock(
+        "\"ports\": [\"a\", \"b\"], \"ready\": \"{listen.a}\", \"start\": [\"etcd\", "
+        "\"--data-dir\","
+        " \"{dir}\", \"--listen-client-urls\", \"http://{listen.a}\", \"--advertise-client-urls\","
+        " \"http://{listen.a}\", \"--listen-peer-urls\", \"http://{listen.b}\"]",
+        &error));
+    assert_contains(error.text, "etcd is written in Go");
 }
