@@ -88,9 +88,7 @@ Test(workload, every_shipped_workload_and_example_is_valid) {
                 1);
 }
 
-#define REQUESTS                                                                                   \
-    "\"read\": {\"url\": \"{endpoint}/{key}\"}, \"write\": {\"method\": \"PUT\", \"url\": "        \
-    "\"{endpoint}/{key}\", \"body\": \"{value}\"}"
+#define PUT_VALUE "\"method\": \"PUT\", \"url\": \"{endpoint}/{key}\", \"body\": \"{value}\""
 
 Test(workload, mistakes_name_the_file_and_the_field) {
     const char *const cases[][2] = {
@@ -111,15 +109,32 @@ Test(workload, mistakes_name_the_file_and_the_field) {
         {"{\"target\": \"rest\", \"endpoints\": [\"file:///etc\"]}", "must start with http"},
         {"{\"faults\": [{\"start\": \"reboot now\", \"stop\": [\"true\"]}]}",
          "field \"faults[0].start\": a command is a list"},
-        {"{\"faults\": [{\"builtin\": \"lag\", \"nodes\": [\"n9\"]}]}", "n1 to n3"},
-        {"{\"target\": {" REQUESTS ", \"setpu\": []}}",
+        {"{\"faults\": [{\"builtin\": \"lag\", \"nodes\": [\"n9\"]}]}", "n9\" is neither a node"},
+        {"{\"target\": {" MOCK_REQUESTS ", \"setpu\": []}}",
          "w.json: target: field \"setpu\": there is no such field; did you mean \"setup\"?"},
-        {"{\"target\": {" REQUESTS
+        {"{\"target\": {" MOCK_REQUESTS
          ", \"cleanup\": [{\"method\": \"DELETE\", \"url\": \"{endpoint}/\"}]}}",
          "only this run's keys"},
         {"{\"target\": {\"write\": {\"method\": \"PUT\", \"url\": \"{endpoint}/{kye}\"}, \"read\": "
          "{\"url\": \"{endpoint}/{key}\"}}}",
          "did you mean {key}?"},
+        {"{\"reads\": 0.7, \"cas\": 0.2, \"deletes\": 0.2}", "add up to more than 100%"},
+        {"{\"cas\": 0.1, \"target\": \"swift\"}", "the profile swift has no \"cas\" request"},
+        {"{\"target\": {" MOCK_REQUESTS ", \"cas\": {" PUT_VALUE ", \"if_none\": {}}}}",
+         "field \"cas\": it must use {expected}, or a version"},
+        {"{\"target\": {" MOCK_REQUESTS ", \"cas\": {" PUT_VALUE
+         ", \"query\": {\"was\": \"{expected}\"}}}}",
+         "it needs \"if_none\""},
+        {"{\"target\": {" MOCK_REQUESTS ", \"cas\": {" PUT_VALUE
+         ", \"replies\": [{\"status\": 200, \"means\": \"ok\"}]}}}",
+         "must mean \"mismatch\""},
+        {"{\"target\": {" MOCK_REQUESTS ", \"delete\": {\"url\": \"{endpoint}/all\"}}}",
+         "field \"delete\": it must use {key}"},
+        {"{\"target\": {" MOCK_REQUESTS ", \"headers\": {\"Authorization\": \"Bearer abc\"}}}",
+         "looks like a secret"},
+        {"{\"target\": {" MOCK_REQUESTS ", \"login\": {\"method\": \"GET\", \"url\": "
+         "\"{endpoint}/\", \"capture\": {\"key\": {\"path\": \"\"}}}}}",
+         "field \"login.capture.key\": a parameter or placeholder has this name"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         scratch_write("w.json", cases[i][0]);
@@ -131,7 +146,7 @@ Test(workload, mistakes_name_the_file_and_the_field) {
 }
 
 Test(workload, files_may_be_saved_in_any_unicode_form) {
-    scratch_write("p", "{\" Name \": \"mine\",\r\n" REQUESTS "}");
+    scratch_write("p", "{\" Name \": \"mine\",\r\n" MOCK_REQUESTS "}");
     scratch_write("w", "{\"Clients \": \"3\", \"DISTRIBUTION\": \" Zipf\",\r\n\r\n\"ops\": 30.0, "
                        "\"target\": \"./p.json\"}");
     mock *server = mock_start(mock_rest);

@@ -1,6 +1,6 @@
 #include "tests/support/mock.h"
 
-#include "harness/base/buffer.h"
+#include "harness/base/json.h"
 #include "harness/base/text.h"
 
 #include <arpa/inet.h>
@@ -209,4 +209,23 @@ mock_reply mock_rest(mock *server, const mock_request *request) {
     }
     snprintf(server->etag, sizeof server->etag, "ETag: \"%lld\"\r\n", strtoll(value, NULL, 10));
     return (mock_reply){200, value, server->etag};
+}
+
+int mock_count_writes(const mock *self) {
+    json_t *seen = keep(json_object()), *request;
+    size_t i;
+    json_array_foreach (self->requests, i, request) {
+        if (!text_is(request, "method", "PUT"))
+            continue;
+        if (get(seen, get_text(request, "body")))
+            cr_assert_fail("the write of %s was sent twice", get_text(request, "body"));
+        put(seen, get_text(request, "body"), json_true());
+    }
+    return (int)json_object_size(seen);
+}
+
+void mock_set_script(mock *self, const void *script) {
+    pthread_mutex_lock(&self->lock);
+    self->script = script;
+    pthread_mutex_unlock(&self->lock);
 }

@@ -25,6 +25,11 @@ enum {
     MOCK_RAW = -4 /* send just `body`, and close */
 };
 
+/* The read and the write of a profile for mock_rest(). */
+#define MOCK_REQUESTS                                                                              \
+    "\"read\": {\"url\": \"{endpoint}/{key}\"}, \"write\": {\"method\": \"PUT\", \"url\": "        \
+    "\"{endpoint}/{key}\", \"body\": \"{value}\"}"
+
 typedef struct mock mock;
 /* Runs under the server's lock. */
 typedef mock_reply mock_handler(mock *server, const mock_request *request);
@@ -58,6 +63,15 @@ mock *mock_start(mock_handler *handle);
 mock *mock_start_tls(mock_handler *handle, const char *client_ca);
 /* The requests can be read after this. */
 void mock_stop(mock *self);
+
+/* Fails the test if the body of a PUT came twice, and returns how many there were. */
+int mock_count_writes(const mock *self);
+/* Sets a handler's flag, or whatever else it reads, under the server's lock. */
+void mock_set_script(mock *self, const void *script);
+
+static inline bool mock_is_write(const mock_request *request) {
+    return strcmp(request->method, "PUT") == 0;
+}
 
 /* A port on loopback that was free a moment ago. */
 int free_port(void);

@@ -33,6 +33,7 @@ Test(profiles, replies_mean_what_the_stores_say) {
         {"redis", OP_READ, 200, "{\"GET\":null}", MEANS_NONE},
         {"redis", OP_READ, 200, "{\"GET\":[false,\"LOADING\"]}", MEANS_FAIL},
         {"swift", OP_WRITE, 503, "", MEANS_INFO},
+        {"swift", OP_DELETE, 404, "", MEANS_INFO},
         {"riak", OP_READ, 200, "42", MEANS_OK},
         {"riak", OP_READ, 404, "not found\n", MEANS_NONE},
         {"riak", OP_READ, 300, "Siblings:\nabc\ndef\n", MEANS_ABORT},
