@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 static void print_line(const char *label, const char *message) {
@@ -43,6 +44,22 @@ void console_warn_each(const json_t *messages) {
 int console_error(const kav_error *error) {
     print_line("kav: ", error->text);
     return EXIT_TROUBLE;
+}
+
+void console_progress(const char *text) {
+    if (!console_is_terminal(stderr)) {
+        if (text)
+            print_line("", text);
+        return;
+    }
+    /* A line that wraps could not be replaced. */
+    struct winsize size = {0};
+    size_t room =
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 20 ? size.ws_col - 5U : 0;
+    buffer line = {0};
+    text_add_printable(&line, text ? text : "", text ? strlen(text) : 0, room);
+    fprintf(stderr, "\r\033[K%s", buffer_text(&line));
+    buffer_free(&line);
 }
 
 bool console_is_terminal(FILE *stream) {

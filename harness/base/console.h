@@ -17,6 +17,10 @@ void console_warn_each(const json_t *messages);
 /* Returns EXIT_TROUBLE. */
 int console_error(const kav_error *error);
 
+/* On a terminal, replaces the line of progress, which the next message also clears; NULL just
+ * clears it. Elsewhere it prints a line. */
+void console_progress(const char *text);
+
 bool console_is_terminal(FILE *stream);
 bool console_has_colour(FILE *stream);
 

@@ -87,6 +87,7 @@ static int replay(const arguments *args, kav_error *error) {
     if (!document)
         return EXIT_TROUBLE;
     json_object_del(document, "run_id");
+    put(document, "replay", json_true());
     int code = EXIT_TROUBLE;
     if (has_value(document, "host"))
         kav_error_format(error,

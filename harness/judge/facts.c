@@ -41,6 +41,7 @@ const schema facts_schema = SCHEMA_STRUCT(facts,
     MEMBER(facts, warnings, "warnings", schema_texts),
     MEMBER(facts, faults, "faults", fault_rows_schema),
     MEMBER(facts, exits, "exits", node_exits_schema),
+    MEMBER(facts, silences, "silences", schema_texts),
     MEMBER(facts, doubts, "doubts", schema_texts));
 // clang-format on
 

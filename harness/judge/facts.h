@@ -26,7 +26,8 @@ typedef struct {
     fault_rows faults;
     node_exits exits;
     text_list warnings;
-    text_list doubts; /* each keeps a pass from being one */
+    text_list doubts;   /* each keeps a pass from being one */
+    text_list silences; /* likewise: nodes that did not answer */
 } facts;
 
 extern const schema facts_schema;

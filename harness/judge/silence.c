@@ -75,7 +75,7 @@ static void report(const inquest *self, const char *node, const pulse *p, const 
                       units_duration(p->last_answer - self->about->start).text);
     buffer_printf(&text, ": %s error%s in a row%s%s", units_count((int64_t)p->silent_errors).text,
                   p->silent_errors == 1 ? "" : "s", *p->cause ? ", such as " : "", p->cause);
-    text_list_say(allowed ? &self->about->warnings : &self->about->doubts, "%s%s", text.data,
+    text_list_say(allowed ? &self->about->warnings : &self->about->silences, "%s%s", text.data,
                   allowed ? " (it is allowed to be down)" : "");
     buffer_free(&text);
 }
@@ -114,7 +114,7 @@ static void judge_kinds(const inquest *self, const history_file *files, size_t c
                 cause = p->errors ? p->cause : cause;
             }
         if (successes == 0 && mismatches + errors > 0)
-            text_list_say(&self->about->doubts, "no %s succeeded: %s", function_names[f],
+            text_list_say(&self->about->silences, "no %s succeeded: %s", function_names[f],
                           mismatches > errors ? "each met another value than it expected" : cause);
     }
 }
@@ -144,7 +144,7 @@ void silence_judge(facts *about, const history *from, const fault_log *log, cons
     LIST_EACH (node, plan->readers)
         if (asked.count > 0 && !text_list_has(&asked, *node) &&
             !text_list_has(&plan->allow_down, *node))
-            text_list_say(&about->doubts,
+            text_list_say(&about->silences,
                           "no read on node %.60s ended, so the run shows nothing about it", *node);
     text_list_free(&asked);
 }

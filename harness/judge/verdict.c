@@ -193,6 +193,8 @@ result *verdict_reach(const facts *about, const key_results *keys, const tally *
     self.at_least.availability = out->availability;
     if (whole)
         doubt_counts(&self, counted);
+    LIST_EACH (silence, about->silences)
+        text_list_say(&out->reasons, "%s", *silence);
     if (whole && out->run)
         warn_of_unnoticed_faults(out);
     add_gates(&self);

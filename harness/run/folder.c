@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -18,7 +19,10 @@ void folder_add_safe_name(buffer *out, const char *text) {
     buffer_add_text(out, *text ? "" : "_");
 }
 
-static void point_latest(const char *parent, const char *name) {
+void folder_point_latest(const char *dated) {
+    const char *name = strrchr(dated, '/') + 1;
+    path_text up = path_join(dated, "..");
+    const char *parent = up.text;
     char draft[32];
     snprintf(draft, sizeof draft, ".latest-%d", getpid());
     path_text link = path_join(parent, draft);
@@ -26,7 +30,7 @@ static void point_latest(const char *parent, const char *name) {
         unlink(link.text);
 }
 
-bool folder_create_dated(const char *name, path_text *out, kav_error *error) {
+static bool create_dated(const char *name, path_text *out, kav_error *error) {
     buffer safe = {0};
     folder_add_safe_name(&safe, name);
     path_text parent = path_join("results", safe.data);
@@ -45,7 +49,6 @@ bool folder_create_dated(const char *name, path_text *out, kav_error *error) {
             return error_set(error, "cannot create the folder %s: %s", out->text, strerror(errno));
         snprintf(stamp + length, sizeof stamp - length, "-%d", twin);
     }
-    point_latest(parent.text, stamp);
     return true;
 }
 
@@ -60,10 +63,25 @@ bool folder_is_free(const char *path, kav_error *error) {
     return true;
 }
 
-bool folder_create_for_run(const char *requested, const char *name, path_text *out,
-                           kav_error *error) {
+bool folder_reserve(const char *requested, const char *name, path_text *out, kav_error *error) {
     if (!requested)
-        return folder_create_dated(name, out, error);
+        return create_dated(name, out, error);
     snprintf(out->text, sizeof out->text, "%s", requested);
     return folder_is_free(requested, error) && folder_create(requested, error);
+}
+
+void folder_give_up(const char *dated) {
+    path_text path = {""};
+    snprintf(path.text, sizeof path.text, "%s", dated);
+    for (char *slash; rmdir(path.text) == 0 && (slash = strrchr(path.text, '/'));)
+        *slash = '\0';
+}
+
+bool folder_create_for_run(const char *requested, const char *name, path_text *out,
+                           kav_error *error) {
+    if (!folder_reserve(requested, name, out, error))
+        return false;
+    if (!requested)
+        folder_point_latest(out->text);
+    return true;
 }

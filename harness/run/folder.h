@@ -4,9 +4,13 @@
 
 #include "harness/base/files.h"
 
-/* Creates results/NAME/<UTC time>/, and points the `latest` link beside it there. */
-bool folder_create_dated(const char *name, path_text *out, kav_error *error);
-/* Creates the folder that --out names, or else a dated one. */
+/* Creates the folder that --out names, or else a dated one, results/NAME/<UTC time>/. */
+bool folder_reserve(const char *requested, const char *name, path_text *out, kav_error *error);
+/* For a dated folder: points the `latest` link beside it there, or removes it and its parents if
+ * they are empty. */
+void folder_point_latest(const char *dated);
+void folder_give_up(const char *dated);
+/* Reserves it, and points `latest` to a dated one. */
 bool folder_create_for_run(const char *requested, const char *name, path_text *out,
                            kav_error *error);
 /* Fails if the folder holds a run, a result or a sweep. */

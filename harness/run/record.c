@@ -1,23 +1,22 @@
 #include "harness/run/record.h"
 
 #include "harness/base/console.h"
-#include "harness/base/files.h"
 #include "harness/base/memory.h"
 #include "harness/base/signals.h"
 #include "harness/driver/driver.h"
 #include "harness/faults/nemesis.h"
 #include "harness/history/markers.h"
+#include "harness/run/opening.h"
 
 #include <inttypes.h>
-#include <time.h>
 
 #define FIRST_ANSWER_WITHIN (3 * SECOND)
 
-typedef enum { ENDED_AS_PLANNED, ENDED_EARLY, ENDED_IN_ERROR } ending;
+typedef enum { ENDED_AS_PLANNED, ENDED_EARLY, ENDED_AT_FAIL, ENDED_IN_ERROR } ending;
 
 typedef struct {
     const workload *plan;
-    const char *label;
+    venue at;
     recorder *tape;
     driver *clients;
     nemesis *faults; /* NULL once they are over */
@@ -27,35 +26,59 @@ typedef struct {
     kav_error *error;
 } recording;
 
-static void show_progress(recording *self, int64_t now, const char *phase) {
-    bool live = console_is_terminal(stderr);
-    if (now - self->last_shown < (live ? 200 * MILLISECOND : 30 * SECOND))
+static uint64_t answers_in(const drive_status *status) {
+    return status->outcomes[KAV_OK] + status->mismatches;
+}
+
+static uint64_t errors_in(const drive_status *status) {
+    return status->outcomes[KAV_FAILED] + status->outcomes[KAV_INFO] - status->mismatches;
+}
+
+static void add_pace(const recording *self, int64_t now, buffer *line) {
+    const load_shape *load = &self->plan->load;
+    uint64_t answers = answers_in(&self->status), errors = errors_in(&self->status);
+    double elapsed = (double)(now - self->started), total = (double)(answers + errors);
+    double done = MAX(load->duration ? elapsed / (double)load->duration : 0,
+                      load->mix.operations ? total / (double)load->mix.operations : 0);
+    buffer_printf(line, "%3.0f%%", 100 * MIN(done, 1));
+    if (done > 0 && done < 1)
+        buffer_printf(
+            line, ", %s left",
+            units_duration(((int64_t)MIN(elapsed / done - elapsed, 1e17) / SECOND + 1) * SECOND)
+                .text);
+    buffer_printf(line, "  %s ok, %s error%s, %s/s", units_count((int64_t)answers).text,
+                  units_count((int64_t)errors).text, errors == 1 ? "" : "s",
+                  units_count((int64_t)(total * 1e9 / elapsed)).text);
+}
+
+static void show_progress(recording *self, int64_t now) {
+    if (now - self->last_shown < (console_is_terminal(stderr) ? 200 * MILLISECOND : 30 * SECOND))
         return;
     self->last_shown = now;
-    const uint64_t *counts = self->status.outcomes;
-    double elapsed = (double)(now - self->started),
-           total = (double)(counts[0] + counts[1] + counts[2]);
-    const workload *plan = self->plan;
-    double done = MAX(plan->load.duration ? elapsed / (double)plan->load.duration : 0,
-                      plan->load.mix.operations ? total / (double)plan->load.mix.operations : 0);
-    fprintf(stderr, "%s%s%3.0f%%  %s ok, %s fail, %s info  %s/s%s%s", live ? "\r\033[K" : "",
-            self->label, 100 * MIN(done, 1), units_count((int64_t)counts[KAV_OK]).text,
-            units_count((int64_t)counts[KAV_FAILED]).text,
-            units_count((int64_t)counts[KAV_INFO]).text,
-            units_count((int64_t)(total * 1e9 / elapsed)).text, phase, live ? "" : "\n");
+    buffer line = {0};
+    buffer_add_text(&line, self->at.label);
+    add_pace(self, now, &line);
+    buffer_add_text(&line, "  ");
+    if (self->at.follows)
+        self->at.follows->add_progress(self->at.follows->context, &line);
+    buffer_add_text(&line, self->faults ? "  " : "  final reads");
+    if (self->faults)
+        nemesis_describe_now(self->faults, &line);
+    console_progress(line.data);
+    buffer_free(&line);
 }
 
 /* Silence during a fault is expected. */
-static bool target_is_gone(recording *self, int64_t now, uint64_t successes_before) {
-    const uint64_t *counts = self->status.outcomes;
-    bool troubled = counts[KAV_FAILED] + counts[KAV_INFO] > self->troubles_at_last_success;
-    if (counts[KAV_OK] > successes_before || !troubled ||
+static bool target_is_gone(recording *self, int64_t now, uint64_t answers_before) {
+    uint64_t answers = answers_in(&self->status);
+    bool troubled = errors_in(&self->status) > self->troubles_at_last_success;
+    if (answers > answers_before || !troubled ||
         (self->faults && nemesis_is_active(self->faults))) {
-        self->troubles_at_last_success = counts[KAV_FAILED] + counts[KAV_INFO];
+        self->troubles_at_last_success = errors_in(&self->status);
         self->last_success = now;
     }
-    int64_t patience = counts[KAV_OK] ? self->plan->load.give_up_after
-                                      : MIN(self->plan->load.give_up_after, FIRST_ANSWER_WITHIN);
+    int64_t patience = answers ? self->plan->load.give_up_after
+                               : MIN(self->plan->load.give_up_after, FIRST_ANSWER_WITHIN);
     if (now - self->last_success <= patience)
         return false;
     char *why = string_format("nothing succeeded for %s", units_duration(patience).text);
@@ -65,10 +88,17 @@ static bool target_is_gone(recording *self, int64_t now, uint64_t successes_befo
     return true;
 }
 
-static ending watch(recording *self, drive_phase phase) {
+/* A node that exits by itself fails the run too. */
+static bool has_failed(const recording *self) {
+    const spectator *follows = self->at.follows;
+    bool exited = connection_note_exits(self->at.target, self->tape);
+    return (follows && follows->has_failed(follows->context)) || exited;
+}
+
+static ending watch(recording *self) {
     self->last_success = kav_now();
     do {
-        uint64_t successes = self->status.outcomes[KAV_OK];
+        uint64_t answers = answers_in(&self->status);
         self->status = driver_wait(self->clients, 20 * MILLISECOND);
         int64_t now = kav_now();
         if (self->status.aborted) {
@@ -77,43 +107,43 @@ static ending watch(recording *self, drive_phase phase) {
                              self->status.last_error);
             return ENDED_IN_ERROR;
         }
+        if (has_failed(self) && self->plan->stop_on_fail)
+            return ENDED_AT_FAIL;
         if (signals_caught())
             console_note("Interrupted: stopping the load%s.",
                          self->plan->faults.count ? " and the faults" : "");
-        if (signals_caught() || recorder_failed(self->tape) || target_is_gone(self, now, successes))
+        if (signals_caught() || recorder_failed(self->tape) || target_is_gone(self, now, answers))
             return ENDED_EARLY;
-        show_progress(self, now,
-                      phase == DRIVE_FINAL_READS        ? "  final reads"
-                      : nemesis_is_active(self->faults) ? "  fault on"
-                                                        : "");
+        show_progress(self, now);
     } while (self->status.running);
     return ENDED_AS_PLANNED;
 }
 
 static ending drive(recording *self, drive_phase phase) {
-    ending how =
-        driver_start(self->clients, phase, self->error) ? watch(self, phase) : ENDED_IN_ERROR;
+    ending how = driver_start(self->clients, phase, self->error) ? watch(self) : ENDED_IN_ERROR;
     driver_finish(self->clients);
     return how;
 }
 
-static void note_shortfalls(const recording *self) {
-    const uint64_t *counts = self->status.outcomes;
-    double seconds = (double)(kav_now() - self->started) / 1e9, wanted = self->plan->load.mix.rate;
+static void warn_of_low_rate(const recording *self) {
+    const load_shape *load = &self->plan->load;
+    double seconds = (double)(kav_now() - self->started) / 1e9;
     double reached =
-        (double)(counts[0] + counts[1] + counts[2] + self->plan->load.mix.clients) / seconds;
-    if (!nemesis_is_active(self->faults) &&
-        (double)(kav_now() - self->last_success) > 0.2e9 * seconds && counts[KAV_OK] > 0)
-        recorder_mark(self->tape, MARK_NOTE,
-                      "the store had stopped answering well before the run ended", NULL);
-    else if (!self->plan->faults.paced && reached < 0.9 * wanted && seconds > 0.5)
+        (double)(answers_in(&self->status) + errors_in(&self->status) + load->mix.clients) /
+        seconds;
+    /* Under faults, clients are expected to wait. */
+    if (self->plan->faults.count == 0 && reached < 0.9 * load->mix.rate && seconds > 0.5)
         console_warn("the rate was about %.0f a second, not %.0f; each client has one request at a "
                      "time, so try more --clients",
-                     reached, wanted);
+                     reached, load->mix.rate);
 }
 
 static ending drive_final_reads(recording *self, int64_t load_ended) {
-    signals_sleep(self->plan->quiet);
+    for (int64_t end = kav_now() + self->plan->quiet; !signals_caught() && kav_now() < end;) {
+        if (has_failed(self) && self->plan->stop_on_fail)
+            return ENDED_AT_FAIL;
+        signals_sleep(MIN(end - kav_now(), 20 * MILLISECOND));
+    }
     if (signals_caught())
         return ENDED_EARLY;
     char *idle = string_format("%" PRId64 "ns", kav_now() - load_ended);
@@ -131,15 +161,6 @@ static ending drive_final_reads(recording *self, int64_t load_ended) {
     return how;
 }
 
-/* Hosts that drive the same keys must agree on the time, so they count from 1970. The wall clock is
- * read once: a later step in it cannot reorder this host's events. */
-static int64_t first_time(const workload *plan) {
-    struct timespec wall = {0};
-    if (plan->hosts)
-        clock_gettime(CLOCK_REALTIME, &wall);
-    return wall.tv_sec * SECOND + wall.tv_nsec + plan->clock_offset;
-}
-
 static void mark_host(const recording *self, const char *f) {
     const workload *plan = self->plan;
     char *host = string_format("%u/%u %s", plan->load.mix.host + 1, plan->hosts, plan->run_id);
@@ -148,35 +169,40 @@ static void mark_host(const recording *self, const char *f) {
     free(host);
 }
 
-bool record_history(const workload *plan, connection *target, journal *undo_log, const char *folder,
-                    const char *label, kav_error *error) {
-    path_text path = path_join(folder, plan->load.compress ? "history.jsonl.zst" : "history.jsonl");
-    recording self = {.plan = plan,
-                      .label = label,
-                      .error = error,
-                      .tape =
-                          recorder_open(path.text, plan->load.compress, first_time(plan), error)};
+path_text record_path(const workload *plan, const char *folder) {
+    return path_join(folder, plan->load.compress ? "history.jsonl.zst" : "history.jsonl");
+}
+
+bool record_history(venue at, kav_error *error) {
+    const workload *plan = at.plan;
+    connection *target = at.target;
+    recording self = {.plan = plan, .at = at, .error = error};
+    self.tape = opening_record(plan, record_path(plan, at.folder).text,
+                               at.follows ? at.follows->take : NULL,
+                               at.follows ? at.follows->context : NULL, error);
     if (!self.tape)
         return false;
     mark_host(&self, MARK_HOST);
     self.clients = driver_new(plan, &target->curl, &target->keys, self.tape);
     self.started = self.last_shown = kav_now();
     self.faults = nemesis_start(
-        (site){plan, &target->curl, target->embedded, target->cluster, undo_log}, self.tape);
+        (site){plan, &target->curl, target->embedded, target->cluster, at.undo_log}, self.tape);
     ending how = drive(&self, DRIVE_LOAD);
     int64_t load_ended = kav_now();
     if (how == ENDED_AS_PLANNED)
-        note_shortfalls(&self);
+        warn_of_low_rate(&self);
     nemesis_finish(self.faults);
     self.faults = NULL;
     if (how == ENDED_AS_PLANNED && plan->final_reads)
         how = drive_final_reads(&self, load_ended);
-    if (signals_caught())
-        recorder_mark(self.tape, MARK_NOTE,
-                      "the run was interrupted, so it is shorter than planned", NULL);
     driver_free(self.clients);
+    connection_note_exits(target, self.tape);
     mark_host(&self, MARK_HOST_DONE);
-    if (console_is_terminal(stderr))
-        fputs("\r\033[K", stderr);
+    recorder_mark(self.tape, MARK_END,
+                  how == ENDED_AS_PLANNED ? END_AS_PLANNED
+                  : how == ENDED_AT_FAIL  ? END_AT_FAIL
+                                          : END_INTERRUPTED,
+                  NULL);
+    console_progress(NULL);
     return recorder_close(self.tape, error) && how != ENDED_IN_ERROR;
 }

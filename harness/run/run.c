@@ -2,11 +2,13 @@
 
 #include "harness/base/signals.h"
 #include "harness/faults/command.h"
-#include "harness/faults/nemesis.h"
 #include "harness/judge/judge.h"
 #include "harness/reports/reports.h"
 #include "harness/run/folder.h"
+#include "harness/run/opening.h"
 #include "harness/run/record.h"
+
+#include <unistd.h>
 
 static bool runs_commands(const workload *plan) {
     return json_object_size(plan->settings) > 0 || fault_plan_needs_journal(&plan->faults);
@@ -53,60 +55,76 @@ static bool restore_settings(const workload *plan, journal *undo_log, const json
     return all;
 }
 
-static run_status record(workload *plan, connection *target, const char *folder, const char *label,
-                         kav_error *error) {
-    journal *undo_log = runs_commands(plan) ? journal_open(folder, error) : NULL;
-    if (runs_commands(plan) && !undo_log)
+static run_status record(venue at, kav_error *error) {
+    const workload *plan = at.plan;
+    at.undo_log = runs_commands(plan) ? journal_open(at.folder, error) : NULL;
+    if (runs_commands(plan) && !at.undo_log)
         return RUN_FAILED;
     json_t *applied = json_array();
-    run_status status = !apply_settings(plan, undo_log, applied, error) ? RUN_REFUSED
-                        : record_history(plan, target, undo_log, folder, label, error)
-                            ? RUN_RECORDED
-                            : RUN_FAILED;
-    if (!restore_settings(plan, undo_log, applied, folder, error))
+    run_status status = !apply_settings(plan, at.undo_log, applied, error) ? RUN_REFUSED
+                        : record_history(at, error)                        ? RUN_RECORDED
+                                                                           : RUN_FAILED;
+    if (!restore_settings(plan, at.undo_log, applied, at.folder, error))
         status = RUN_FAILED;
     json_decref(applied);
-    journal_close(undo_log);
+    journal_close(at.undo_log);
     return status;
 }
 
-static void judge(judge_options options, run_outcome *out, kav_error *error) {
-    options.folder = out->folder.text;
+/* The folder comes first, for a cluster's logs. If the target is not ready, none is left. */
+static bool open_target(connection *target, workload *plan, const char *requested, run_outcome *out,
+                        kav_error *error) {
+    bool existed = requested && folder_exists(requested);
+    *target = (connection){0};
+    if (!folder_reserve(requested, plan->name, &out->folder, error))
+        return false;
+    bool ready = connection_open_for_run(target, plan, out->folder.text, error) &&
+                 (!plan->own_run_id || errand_claim_run_id(plan, &target->curl, error));
+    /* A fault that was left on may be why the target cannot be reached. */
+    journal_warn_of_leftovers(out->folder.text);
+    if (ready && !requested && !plan->replay)
+        folder_point_latest(out->folder.text);
+    if (!ready && !requested)
+        folder_give_up(out->folder.text);
+    else if (!ready && !existed)
+        rmdir(requested);
+    /* Parameters may be why kav's own cluster does not start. They do not take a server down. */
+    out->status = ready || !plan->cluster ? RUN_FAILED : RUN_REFUSED;
+    return ready;
+}
+
+static void conclude(const judge_options *options, run_outcome *out, kav_error *error) {
     judgement judged;
-    bool ok = judge_files(&options.folder, 1, &options, &judged, error);
-    out->found = judged.found;
-    judged.found = NULL;
-    ok = ok && report_save(options.folder, out->found, judged.charts, error);
+    bool ok = judge_files(&options->folder, 1, options, &judged, error) &&
+              report_save(out->folder.text, judged.found, judged.charts, error);
     out->status = ok ? RUN_JUDGED : RUN_FAILED;
-    judgement_free(&judged);
+    out->found = judged.found;
+    json_decref(judged.charts);
 }
 
 static run_outcome perform(workload *plan, const char *folder, const char *label,
                            kav_error *error) {
     run_outcome out = {.status = RUN_FAILED};
     judge_options options;
-    if (!judge_options_from(&options, &plan->bounds, error))
+    if (!judge_options_from(&options, &plan->bounds, error) || !opening_check(plan, error))
         return (run_outcome){.status = RUN_REFUSED};
-    if (folder && !folder_is_free(folder, error))
-        return out;
+    options.folder = out.folder.text;
+    options.max_memory = (size_t)plan->max_memory;
     signals_catch();
     connection target;
-    bool connected = connection_open(&target, plan, error);
-    bool ready = connected &&
-                 (!plan->own_run_id || errand_claim_run_id(plan, &target.curl, error)) &&
-                 folder_create_for_run(folder, plan->name, &out.folder, error);
-    /* A fault that was left on may be why the target cannot be reached. */
-    journal_warn_of_leftovers(ready ? out.folder.text : NULL);
+    bool ready = open_target(&target, plan, folder, &out, error);
+    /* One host's history lacks the writes of the others. */
+    bool alone = plan->hosts <= 1;
     if (ready &&
         file_write_json(path_join(out.folder.text, "workload.json").text, plan->document, error))
-        out.status = record(plan, &target, out.folder.text, label, error);
+        out.status = record((venue){plan, &target, NULL, out.folder.text, label, NULL}, error);
     signals_release();
-    /* Other hosts may still be reading these keys. */
-    if (ready && plan->load.cleanup && !plan->hosts)
+    /* Other hosts may still be reading these keys, and a cluster's go with it. */
+    if (ready && plan->load.cleanup && !plan->hosts && !plan->cluster)
         errand_clean_up(plan, &target.curl, &target.keys);
     connection_close(&target);
-    if (out.status == RUN_RECORDED && plan->hosts <= 1)
-        judge(options, &out, error);
+    if (out.status == RUN_RECORDED && alone)
+        conclude(&options, &out, error);
     return out;
 }
 

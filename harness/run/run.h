@@ -9,7 +9,8 @@
 typedef enum {
     RUN_JUDGED,
     RUN_RECORDED, /* one of several hosts: it can be judged only together with the others */
-    RUN_REFUSED,  /* the document is not valid, or a server setting could not be applied */
+    RUN_REFUSED,  /* the document is not valid, or a server setting could not be applied, or a
+                     cluster did not start */
     RUN_FAILED,
 } run_status;
 

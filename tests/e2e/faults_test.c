@@ -153,7 +153,8 @@ Test(faults, a_full_disk_stops_the_run_heals_and_keeps_the_history) {
     assert_healed();
     outcome check = KAV("check", "run", "--json");
     cr_assert_gt(int_at(result_of(check, 0), "operations"), 300);
-    cr_assert_str_empty(check.err);
+    assert_contains(check.err, "shorter than planned");
+    cr_assert_null(strstr(check.err, "torn"));
 }
 
 Test(crash, twenty_runs_killed_at_random_moments_check_soundly) {

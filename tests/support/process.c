@@ -7,6 +7,7 @@
 
 #include <fcntl.h>
 #include <ftw.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <sys/prctl.h>
@@ -20,8 +21,12 @@ static void **kept;
 static size_t kept_count, kept_capacity;
 
 void *keep(void *block) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* a mock's threads call this too */
+    pthread_mutex_lock(&lock);
     kept = memory_reserve(kept, &kept_capacity, kept_count + 1, sizeof *kept);
-    return kept[kept_count++] = block;
+    kept[kept_count++] = block;
+    pthread_mutex_unlock(&lock);
+    return block;
 }
 
 const char *format(const char *pattern, ...) {
@@ -180,7 +185,7 @@ outcome process_shell(const char *const *script_and_arguments) {
 }
 
 void assert_exit_at(outcome result, int expected, const char *file, int line) {
-    cr_assert_eq(result.code, expected, "%s:%d: exit %d, not %d\n%.2000s\n%.1500s", file, line,
+    cr_assert_eq(result.code, expected, "%s:%d: exit %d, not %d\n%.2000s\n%.900s", file, line,
                  result.code, expected, result.err, result.out);
 }
 
