@@ -20,7 +20,7 @@ static bool fill_text(const filler *self, const char *text, buffer *out);
 
 static bool spend(const filler *self, size_t bytes) {
     return (*self->spent += bytes + 1) <= LIMIT_FILLED_BYTES ||
-           error_set(self->error, "filled in, it is larger than the limit of %ld MB",
+           error_set(self->error, "filled in, it is larger than the limit of %ld MiB",
                      LIMIT_FILLED_BYTES >> 20);
 }
 

@@ -311,7 +311,8 @@ cluster_plan *cluster_plan_parse(json_t *document, json_t *set, uint32_t nodes, 
     self->set = set;
     self->name = field_text(&top, "name", "cluster");
     field_text(&top, "description", NULL);
-    self->base = field_text(&top, "base", NULL);
+    const char *base = field_text(&top, "base", "");
+    self->base = *base ? base : NULL;
     self->start_timeout = field_duration(&top, "start_timeout", 60 * SECOND, MILLISECOND);
     self->prepare = parse_commands(&top, "prepare");
     fields packages = fields_within(&top, "packages", NULL);

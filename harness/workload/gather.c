@@ -202,72 +202,76 @@ static bool inline_templates(json_t *role, const char *base, kav_error *error) {
     return ok;
 }
 
-/* `folder` is that of the file that has the cluster, or NULL if it is built in. */
+/* `folder` is that of the file that has the cluster. An empty base stands for each node's own. */
 static bool anchor_cluster(json_t *cluster, const char *folder, kav_error *error) {
     fields top = fields_of(cluster, CLUSTER_FIELDS, error);
     field_format(&top, CLUSTER_FORMAT);
-    const char *stated = field_text(&top, "base", NULL);
-    if (!fields_ok(&top) || !folder)
-        return fields_ok(&top);
-    path_text base = absolute_path(folder, stated ? stated : ".");
-    char *tidy = realpath(base.text, NULL);
-    put_text(cluster, "base", tidy ? tidy : base.text);
-    free(tidy);
-    return inline_templates(cluster, get_text(cluster, "base"), error);
+    const char *stated = field_text(&top, "base", ".");
+    if (fields_ok(&top) && *stated) {
+        path_text base = absolute_path(folder, stated);
+        char *tidy = realpath(base.text, NULL);
+        put_text(cluster, "base", tidy ? tidy : base.text);
+        free(tidy);
+    }
+    return fields_ok(&top) && inline_templates(cluster, folder, error);
 }
 
-static bool load_cluster(json_t *document, const char *name, const char *base, origin *from,
-                         kav_error *error) {
+static bool load_cluster(json_t *document, const char *name, const char *base, path_text *folder,
+                         origin *from, kav_error *error) {
     json_t *cluster = load_named(name, base, "workloads/clusters", "cluster", from->cluster,
                                  sizeof from->cluster, error);
     if (!cluster)
         return false;
-    path_text file = absolute_path(base, name);
-    bool ok = anchor_cluster(cluster,
-                             find_built_in("workloads/clusters", name) ? NULL : dirname(file.text),
-                             error) ||
-              error_wrap(error, "%s", from->cluster);
+    *folder = absolute_path(base, name);
+    *strrchr(folder->text, '/') = '\0';
+    bool ok =
+        anchor_cluster(cluster, folder->text, error) || error_wrap(error, "%s", from->cluster);
     name_after_file(cluster, name);
     put(document, "cluster", cluster);
     return ok;
 }
 
-/* The cluster's target stands in for the workload's, and is found from the cluster's folder. */
+/* `folder` gets that of the file that has the cluster. */
+static bool inline_cluster(json_t *document, const arguments *args, const char *base,
+                           path_text *folder, origin *from, kav_error *error) {
+    json_t *stated = get(document, "cluster");
+    *folder = absolute_path(base, ".");
+    if (argument_given(args, "cluster"))
+        return load_cluster(document, argument_text(args, "cluster", ""), "", folder, from, error);
+    if (json_is_string(stated))
+        return load_cluster(document, json_text(stated), base, folder, from, error) ||
+               error_wrap(error, "%s: field \"cluster\"", from->workload);
+    return !json_is_object(stated) || anchor_cluster(stated, base, error) ||
+           error_wrap(error, "%s: cluster", from->workload);
+}
+
+/* With endpoints among the flags, the workload is aimed at a store that runs already. */
+static void drop_cluster(json_t *document) {
+    json_t *parameters = get(get(document, "cluster"), "parameters");
+    for (void *at = json_object_iter(parameters); at; at = json_object_iter_next(parameters, at))
+        json_object_del(get(document, "set"), json_object_iter_key(at));
+    json_object_del(document, "cluster");
+    json_object_del(document, "nodes");
+}
+
+/* The cluster's target stands in if the workload has none, or has only the embedded store. */
 static bool inline_cluster_and_target(json_t *document, const arguments *args, const char *base,
                                       origin *from, kav_error *error) {
-    json_t *stated = get(document, "cluster");
-    bool flagged = argument_given(args, "cluster");
-    if (flagged) {
-        if (!load_cluster(document, argument_text(args, "cluster", ""), "", from, error))
-            return false;
-    } else if (json_is_string(stated)) {
-        if (!load_cluster(document, json_text(stated), base, from, error))
-            return error_wrap(error, "%s: field \"cluster\"", from->workload);
-    } else if (json_is_object(stated) && !anchor_cluster(stated, base, error)) {
-        return error_wrap(error, "%s: cluster", from->workload);
-    }
+    path_text folder;
+    if (!inline_cluster(document, args, base, &folder, from, error))
+        return false;
     const json_t *cluster = get(document, "cluster");
-    bool has_own =
-        argument_given(args, "target") ||
-        (has_value(document, "target") && !(flagged && text_is(document, "target", "builtin")));
-    if (json_is_object(cluster) && !has_own) {
-        if (!has_value(cluster, "target"))
-            return error_set(error, "%s: the cluster has no \"target\"; add one, or give --target",
-                             *from->cluster ? from->cluster : from->workload);
-        put(document, "target", json_deep_copy(get(cluster, "target")));
-        base = get_text(cluster, "base");
-    }
-    bool ok =
-        inline_target(document, args, base,
-                      has_own || !*from->cluster ? from->workload : from->cluster, from, error);
-    if (flags_give_endpoints(args) && cluster) {
-        for (void *at = json_object_iter(get(cluster, "parameters")); at;
-             at = json_object_iter_next(get(cluster, "parameters"), at))
-            json_object_del(get(document, "set"), json_object_iter_key(at));
-        json_object_del(document, "cluster");
-        json_object_del(document, "nodes");
-    }
-    return ok;
+    bool has_own = argument_given(args, "target") ||
+                   (has_value(document, "target") &&
+                    !(argument_given(args, "cluster") && text_is(document, "target", "builtin")));
+    if (has_own || !json_is_object(cluster))
+        return inline_target(document, args, base, from->workload, from, error);
+    const char *file = *from->cluster ? from->cluster : from->workload;
+    if (!has_value(cluster, "target"))
+        return error_set(error, "%s: the cluster has no \"target\"; add one, or give --target",
+                         file);
+    put(document, "target", json_deep_copy(get(cluster, "target")));
+    return inline_target(document, args, folder.text, file, from, error);
 }
 
 json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
@@ -290,6 +294,8 @@ json_t *workload_gather(const arguments *args, origin *from, kav_error *error) {
     ok = ok && lay_over_target(document, args, error) &&
          inline_cluster_and_target(document, args, base, from, error);
     free(copy);
+    if (flags_give_endpoints(args) && has_value(document, "cluster"))
+        drop_cluster(document);
     if (ok)
         return document;
     json_decref(document);
