@@ -6,13 +6,17 @@
 #   make bench         speed, as ratios; PEER='command' adds another checker
 #   make fuzz          libFuzzer on each parser
 #   make install, uninstall, deb
-# SANITIZE=1 builds and tests under ASan and UBSan, in build/sanitize.
+# SANITIZE=1 builds and tests under ASan and UBSan, in build/sanitize. SANITIZE=thread runs the
+# threaded tests under ThreadSanitizer, in build/thread.
 
 VERSION := $(shell sed -n 's/^\#define KAV_VERSION "\(.*\)"/\1/p' checkers/kav.h)
 JOBS    ?= $(shell nproc)
 CFLAGS  ?= -O2 -g
 BUILD   := build
-ifdef SANITIZE
+ifeq ($(SANITIZE),thread)
+BUILD      := build/thread
+SANITIZERS := -O1 -fsanitize=thread
+else ifdef SANITIZE
 BUILD      := build/sanitize
 SANITIZERS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
