@@ -93,7 +93,7 @@ static int set_timer(CURLM *multi, long milliseconds, void *argument) {
 
 bool loop_init(loop *self, const libcurl *curl, bool fine_timers, long most_connections,
                exchange_done *done) {
-    *self = (loop){.curl = curl, .events = events_new(fine_timers), .done = done};
+    *self = (loop){.curl = curl, .events = events_try_new(fine_timers), .done = done};
     if (!self->events || !(self->multi = curl->multi_init()) ||
         !(self->timer = evtimer_new(self->events, on_timer, self)))
         return false;

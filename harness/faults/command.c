@@ -161,21 +161,29 @@ bool command_run_traced(const json_t *command, const char *trace, int64_t timeou
     return run(command, NULL, trace, timeout, error);
 }
 
-void command_describe(const json_t *command, buffer *out) {
+void command_quote(const char *text, buffer *out) {
     static const char plain[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./=:,@%+{}";
-    for (size_t i = 0; i < json_array_size(command); i++) {
-        const char *text = json_text(json_array_get(command, i));
-        const char *quote = *text && !text[strspn(text, plain)] ? "" : "'";
-        buffer_printf(out, "%s%s", i ? " " : "", quote);
-        for (size_t length; *text; text += length + (text[length] != '\0')) {
-            length = strcspn(text, "'");
-            text_add_printable(out, text, length, 0);
-            buffer_add_text(out, text[length] ? "'\\''" : "");
-        }
-        buffer_add_text(out, quote);
+    bool expands = strchr(text, '{') && (strchr(text, ',') || strstr(text, ".."));
+    const char *quote = *text && !text[strspn(text, plain)] && !expands ? "" : "'";
+    buffer_add_text(out, quote);
+    for (size_t length; *text; text += length + (text[length] != '\0')) {
+        length = strcspn(text, "'");
+        buffer_add(out, text, length);
+        buffer_add_text(out, text[length] ? "'\\''" : "");
     }
+    buffer_add_text(out, quote);
+}
+
+void command_describe(const json_t *command, buffer *out) {
+    buffer line = {0};
+    for (size_t i = 0; i < json_array_size(command); i++) {
+        buffer_add_text(&line, i ? " " : "");
+        command_quote(json_text(json_array_get(command, i)), &line);
+    }
+    text_add_printable(out, buffer_text(&line), line.length, 0);
     buffer_add_char(out, '\n');
+    buffer_free(&line);
 }
 
 bool command_confirm(const char *heading, const buffer *lines, bool agreed, kav_error *error) {

@@ -21,6 +21,8 @@ bool command_run_traced(const json_t *command, const char *trace, int64_t timeou
 /* Waits for the command of such a file, which may have outlived kav. False if it is still going. */
 bool command_await(const char *trace, int64_t timeout);
 
+/* Adds the text as one word for a shell. */
+void command_quote(const char *text, buffer *out);
 /* Adds it in full as one line, quoted as a shell would need. */
 void command_describe(const json_t *command, buffer *out);
 

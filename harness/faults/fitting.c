@@ -17,7 +17,7 @@ static void expand_shorthand(const fields *top) {
     for (size_t i = 0; i < json_array_size(kinds); i++) {
         fields one = {.object = json_pack("{sO}", "fault", json_array_get(kinds, i)),
                       .error = top->error};
-        field_choice(&one, "fault", NULL, "pause kill partition delay reset clock wipe");
+        field_choice(&one, "fault", NULL, BUILT_KIND_NAMES);
         json_array_append_new(get(top->object, "faults"),
                               json_pack("{sO}", "kind", json_array_get(kinds, i)));
         json_decref(one.object);

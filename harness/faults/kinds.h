@@ -23,7 +23,8 @@ struct fault_kind {
     void (*parse)(const fields *from, fault_step *step, step_ranges *ranges); /* or NULL */
 };
 
-#define KIND_NAMES "pause kill partition delay reset clock wipe command"
+#define BUILT_KIND_NAMES "pause kill partition delay reset clock wipe"
+#define KIND_NAMES BUILT_KIND_NAMES " command"
 #define KIND_FIELDS "direction peers bridge by jitter ramp start stop timeout"
 #define STEP_FIELDS "kind nodes at for " KIND_FIELDS
 #define FAULT_FIELDS                                                                               \

@@ -4,6 +4,7 @@
 #include "harness/base/words.h"
 #include "harness/faults/fitting.h"
 #include "harness/faults/targets.h"
+#include "harness/faults/ways/staging/reach.h"
 
 static const time_range one_second = {SECOND, SECOND};
 
@@ -133,6 +134,8 @@ static void parse_episode(workload *plan, const fault *spec, const fields *from,
         parse_steps(plan, spec, from, possible, out);
     else
         parse_only_step(plan, spec, from, possible, out);
+    for (size_t i = 0; fields_ok(from) && i < out->ranges.step_count; i++)
+        plan->faults.effects |= out->steps[i].kind->effects;
     size_t each = spec->plain_targets ? plan->endpoint_count : plan->faults.node_count;
     out->ranges.targets = (uint32_t)(out->nodes ? json_array_size(out->nodes) : each);
 }
@@ -219,9 +222,13 @@ static void parse_fault(workload *plan, fault *spec, const fields *from) {
 }
 
 static void find_nodes(workload *plan, const fields *top) {
-    (void)top;
     fault_plan *self = &plan->faults;
-    if (plan->cluster) {
+    if (field_given(top, "reach")) {
+        self->way = &staging_way;
+        self->staging = reach_parse(plan, top);
+        for (; self->node_count < self->staging->node_count; self->node_count++)
+            self->nodes[self->node_count] = self->staging->nodes[self->node_count].name;
+    } else if (plan->cluster) {
         self->way = &local_way;
         for (; self->node_count < plan->cluster->node_count; self->node_count++)
             self->nodes[self->node_count] = plan->cluster->nodes[self->node_count].name;
@@ -253,13 +260,7 @@ void fault_plan_free(fault_plan *self) {
 }
 
 bool fault_plan_needs_journal(const fault_plan *self) {
-    for (const fault *spec = self->items; spec < self->items + self->count; spec++)
-        for (const episode_plan *one = spec->episodes; one < spec->episodes + spec->episode_count;
-             one++)
-            for (size_t i = 0; i < one->ranges.step_count; i++)
-                if (way_for(self, one->steps[i].kind)->describe)
-                    return true;
-    return false;
+    return (self->effects & EFFECT_COMMAND) || (self->effects && self->staging);
 }
 
 const episode_plan *fault_next_episode(const fault *self, episode_stream *stream, episode *out) {

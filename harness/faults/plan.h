@@ -49,8 +49,9 @@ typedef struct {
 typedef struct {
     fault items[LIMIT_FAULTS];
     size_t count;
-    const way *way; /* to the nodes, or NULL if only commands can reach them */
-    reach *staging; /* or NULL */
+    unsigned effects; /* of all the steps: see kinds.h */
+    const way *way;   /* to the nodes, or NULL if only commands can reach them */
+    reach *staging;   /* or NULL */
     const char *nodes[LIMIT_FAULT_NODES];
     uint32_t node_count;
     bool paced; /* the load's rate is only there to give the faults time */

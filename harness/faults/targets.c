@@ -61,6 +61,10 @@ static node_set cast_others(casting *cast, node_set free) {
     return free & ~cast->episode;
 }
 
+static node_set cast_other(casting *cast, node_set free) {
+    return pick(cast, cast_others(cast, free), 1);
+}
+
 typedef struct {
     const char *name;
     uint32_t least_nodes;
@@ -72,8 +76,8 @@ typedef struct {
 static const role roles[] = {
     {"leader", 1, true, cast_leader},      {"follower", 2, true, cast_follower},
     {"majority", 1, false, cast_majority}, {"minority", 3, false, cast_minority},
-    {"any", 1, false, cast_any},           {"others", 2, false, cast_others},
-    {"all", 1, false, cast_all},
+    {"other", 2, false, cast_other},       {"any", 1, false, cast_any},
+    {"others", 2, false, cast_others},     {"all", 1, false, cast_all},
 };
 
 typedef struct {
@@ -169,7 +173,7 @@ node_set target_check(const workload *plan, const fields *from, const char *fiel
         nodes_describe(plan, all_nodes(plan), &known);
         field_reject(from, field,
                      "\"%.*s\" is neither a node (%.300s) nor leader, follower, minority, "
-                     "majority, any, others or all",
+                     "majority, any, other, others or all",
                      (int)MIN(parsed.unknown.length, 60), parsed.unknown.text, buffer_text(&known));
         buffer_free(&known);
     }

@@ -47,7 +47,7 @@ struct way {
     bool (*lift)(site *where, deed *what, kav_error *error);
     /* Called now and then during a ramp and at its end, for a way that cannot follow one itself. */
     bool (*adjust)(site *where, deed *what, kav_error *error);
-    /* Adds a line for each command that it would run. A way that has any needs a journal. */
+    /* Adds a line for each command that it would run. */
     void (*describe)(const workload *plan, const deed *what, buffer *out);
     void (*open)(site *where);
     void (*close)(site *where);
