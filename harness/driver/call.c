@@ -101,8 +101,9 @@ static const char *or_empty(const char *text) {
 
 static call_step send_request(call *self, const request *asked) {
     const credentials *access = credentials_newest(&self->plan->access);
+    const endpoint *node = self->logging_in ? self->login_at : self->at;
     const char *values[SLOT_COUNT] = {
-        self->at->url,      or_empty(self->wanted.key), or_empty(self->wanted.value),
+        node->url,          or_empty(self->wanted.key), or_empty(self->wanted.value),
         self->prefix,       self->prefix_end,           or_empty(self->wanted.expected),
         access->login_user, access->login_password};
     for (slot_name slot = SLOT_CAPTURES; asked->uses >> slot; slot++)
@@ -136,6 +137,7 @@ call_step call_resume(call *self) {
     }
     self->waiting_since = 0;
     self->logging_in = state == TOKEN_WANTED;
+    self->login_at = self->at;
     return send_request(self, self->logging_in ? &target->login : self->next);
 }
 
@@ -185,7 +187,21 @@ static int64_t token_lifetime(call *self) {
                                                      : target->token_lifetime;
 }
 
+/* NULL, with the cause, if the redirect may not be followed. */
+static const endpoint *redirect_target(call *self) {
+    const char *location = exchange_location(&self->http);
+    const endpoint *there = redirect_endpoint(self->plan, location);
+    if (there && self->redirects++ < MOST_REDIRECTS)
+        return there;
+    buffer_clear(&self->detail);
+    buffer_printf(&self->detail, "HTTP %ld: ", self->status);
+    redirect_explain(location, there, &self->detail);
+    return NULL;
+}
+
 static call_step after_login(call *self, meaning means) {
+    if (means == MEANS_REDIRECT && (self->login_at = redirect_target(self)))
+        return send_request(self, &self->plan->target.login);
     const profile *target = &self->plan->target;
     size_t node = place_of(self, self->at);
     if (means != MEANS_OK && self->status / 100 == 2) { /* its body may hold a token */
@@ -219,18 +235,13 @@ static bool renew(call *self, meaning means) {
 }
 
 static call_step follow_redirect(call *self) {
-    const char *location = exchange_location(&self->http);
-    const endpoint *there = redirect_endpoint(self->plan, location);
-    if (there && self->redirects++ < MOST_REDIRECTS) {
-        self->at = there;
-        buffer_clear(&self->location);
-        buffer_add_text(&self->location, location);
-        return call_resume(self);
-    }
-    buffer_clear(&self->detail);
-    buffer_printf(&self->detail, "HTTP %ld: ", self->status);
-    redirect_explain(location, there, &self->detail);
-    return finish(self, MEANS_FAIL);
+    const endpoint *there = redirect_target(self);
+    if (!there)
+        return finish(self, MEANS_FAIL);
+    self->at = there;
+    buffer_clear(&self->location);
+    buffer_add_text(&self->location, exchange_location(&self->http));
+    return call_resume(self);
 }
 
 static call_step after_first_read(call *self, meaning means) {

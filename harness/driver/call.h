@@ -42,7 +42,7 @@ typedef struct {
 
     order wanted;
     const request *next; /* the read that comes first, or the request itself */
-    const endpoint *at;
+    const endpoint *at, *login_at;
     buffer location; /* that a redirect gave */
     unsigned redirects, renewals, conflicts;
     int64_t first_conflict, waiting_since, sent_at;

@@ -54,7 +54,8 @@ static void declare_captures(profile *self, template_scope *scope, const fields 
             return;
         if (!scope->slots[slot])
             self->captures[keep && source == FROM_READ ? FROM_SESSION : source] |= SLOT_BIT(slot);
-        else if (source != FROM_SESSION && !(self->captures[source] & SLOT_BIT(slot)))
+        else if ((self->captures[FROM_LOGIN] | self->captures[FROM_SETUP]) &
+                 ~self->captures[source] & SLOT_BIT(slot))
             field_reject(&all, name, "the log-in or the set-up captures this name already");
         if (source == FROM_LOGIN || name_suggests_secret(name) ||
             name_suggests_secret(field_text(&one, "header", NULL) ? get_text(one.object, "header")

@@ -1,57 +1,145 @@
-/* The driver, against other load generators. */
+/* The driver against nginx, which is faster than it, beside a bare libcurl loop and wrk. */
 #include "harness/base/files.h"
 #include "harness/base/memory.h"
+#include "harness/base/units.h"
+#include "harness/driver/libcurl.h"
 #include "tests/bench/timing.h"
 
+#include <arpa/inet.h>
+#include <dlfcn.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-static pid_t start_store(const char *setting, char *url, int size) {
-    int ends[2];
-    pid_t store = pipe(ends) == 0 ? fork() : -1;
-    if (store == 0) {
-        dup2(ends[1], 1);
-        close(2);
-        alarm(120);
-        execl(KAV, KAV, "store", "--listen", "127.0.0.1:0", "--set", setting, NULL);
-        _exit(127);
-    }
-    ssize_t length = store > 0 && close(ends[1]) == 0 ? read(ends[0], url, size - 1) : 0;
-    if (length <= 0)
-        exit(1);
-    url[length - 1] = '\0';
-    close(ends[0]);
-    return store;
+enum { CONNECTIONS = 32, REQUESTS = 60000, ROUNDS = 7 };
+
+/* ---- The least that libcurl can be asked to do: one URL, and nothing kept ---- */
+
+// NOLINTNEXTLINE(readability-non-const-parameter): libcurl's signature
+static size_t discard(char *bytes, size_t size, size_t count, void *unused) {
+    (void)bytes, (void)unused;
+    return size * count;
 }
 
-/* wrk only reads, so kav mostly does too, and both read keys that exist. */
-SECTION(driver, true) {
-    puts("Requests a second, one thread and 32 connections (the goal is at least 0.8x wrk)");
-    const char *const stores[][2] = {{"no delay", "delay=0"}, {"100us delay", "delay=100us"}};
-    for (int s = 0; s < 2; s++) {
-        char url[64];
-        pid_t store = start_store(stores[s][1], url, sizeof url);
-        time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--run-id", "wrk",
-                       "--ops", "200", "--out", "run"),
-                  30);
-        double wrk[5], kav[5], ratio[5];
-        for (int i = 0; i < 5; i++) {
-            time_once(ARGV("rm", "-r", "run"), 30);
-            time_once(ARGV("wrk", "-t1", "-c32", "-d2s", path_join(url, "kav-wrk-k0").text), 30);
-            wrk[i] = figure_after("Requests/sec:");
-            time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
-                           "--reads", "99%", "--duration", "2s", "--json", "--out", "run"),
-                      60);
-            kav[i] = figure_after("\"throughput\":");
-            ratio[i] = kav[i] / wrk[i];
-        }
-        time_once(ARGV("rm", "-r", "run"), 30);
-        kill(store, SIGTERM);
-        waitpid(store, NULL, 0);
-        printf("  kav store, %-12s wrk %.0f, kav %.0f while recording, %.2fx\n", stores[s][0],
-               median_of(wrk, 5), median_of(kav, 5), median_of(ratio, 5));
+static void run_bare_loop(const char *url) {
+    libcurl loaded, *curl = &loaded;
+    if (!libcurl_load(curl, &(kav_error){{0}}))
+        _exit(1);
+    void *library = dlopen("libcurl.so.4", RTLD_NOW);
+    __typeof__(curl_multi_perform) *multi_perform = dlsym(library, "curl_multi_perform");
+    __typeof__(curl_multi_poll) *multi_poll = dlsym(library, "curl_multi_poll");
+    CURLM *multi = curl->multi_init();
+    for (int i = 0; i < CONNECTIONS; i++) {
+        CURL *handle = curl->easy_init();
+        curl->easy_setopt(handle, CURLOPT_URL, url);
+        curl->easy_setopt(handle, CURLOPT_PROXY, "");
+        curl->easy_setopt(handle, CURLOPT_NOSIGNAL, 1L);
+        curl->easy_setopt(handle, CURLOPT_WRITEFUNCTION, discard);
+        curl->multi_add_handle(multi, handle);
     }
+    for (int done = 0, ignored; done < REQUESTS;) {
+        int before = done;
+        multi_perform(multi, &ignored);
+        for (const CURLMsg *news; (news = curl->multi_info_read(multi, &ignored)); done++) {
+            CURL *handle = news->easy_handle;
+            if (news->data.result != CURLE_OK)
+                _exit(1);
+            curl->multi_remove_handle(multi, handle);
+            curl->multi_add_handle(multi, handle);
+        }
+        if (done == before)
+            multi_poll(multi, NULL, 0, 100, NULL);
+    }
+    _exit(0);
+}
+
+/* ---- Measuring ---- */
+
+static double cpu_of_children(void) {
+    struct rusage used;
+    getrusage(RUSAGE_CHILDREN, &used);
+    return (double)(used.ru_utime.tv_sec + used.ru_stime.tv_sec) +
+           (double)(used.ru_utime.tv_usec + used.ru_stime.tv_usec) / 1e6;
+}
+
+static double rate_of_bare_loop(const char *url) {
+    int64_t start = kav_now();
+    pid_t child = fork();
+    if (child == 0)
+        run_bare_loop(url);
+    int status = 1;
+    waitpid(child, &status, 0);
+    return status == 0 ? REQUESTS * 1e9 / (double)(kav_now() - start) : 0;
+}
+
+static int free_port(void) {
+    struct sockaddr_in address = {AF_INET, 0, {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    int probe = socket(AF_INET, SOCK_STREAM, 0);
+    if (bind(probe, (struct sockaddr *)&address, size) != 0 ||
+        getsockname(probe, (struct sockaddr *)&address, &size) != 0)
+        exit(1);
+    close(probe);
+    return ntohs(address.sin_port);
+}
+
+/* It takes every write, and answers every read at once, with a 404 and a short body. So every
+ * client gets the same reply, and none waits for a disk. */
+static pid_t start_nginx(int port) {
+    char *config = string_format(
+        "daemon off; master_process off; pid nginx.pid; events {}\n"
+        "http { access_log off; keepalive_requests 1000000000; client_body_temp_path nginx;\n"
+        "  proxy_temp_path nginx; fastcgi_temp_path nginx; uwsgi_temp_path nginx; scgi_temp_path "
+        "nginx;\n"
+        "  server { listen 127.0.0.1:%d; if ($request_method = PUT) { return 204; } return 404 "
+        "none; } }\n",
+        port);
+    kav_error error;
+    pid_t server = file_write("nginx.conf", config, strlen(config), &error) ? fork() : -1;
+    if (server == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        execl("/usr/sbin/nginx", "nginx", "-p", ".", "-c", "nginx.conf", "-e", "stderr", NULL);
+        _exit(127);
+    }
+    free(config);
+    if (server < 0)
+        exit(1);
+    return server;
+}
+
+SECTION(driver, true) {
+    puts("Reads a second from nginx, one thread and 32 connections (the goal is 0.9x the bare "
+         "loop)");
+    int port = free_port();
+    pid_t server = start_nginx(port);
+    char *url = string_format("http://127.0.0.1:%d", port), *ops = string_format("%d", REQUESTS);
+    path_text key = path_join(url, "kav-0123456789ab-k0");
+    for (int i = 0; i < 50 && time_once(ARGV("wrk", "-t1", "-c32", "-d1s", key.text), 30).code; i++)
+        usleep(100000);
+    double wrk = figure_after("Requests/sec:");
+    double bare[ROUNDS], kav[ROUNDS], ratio[ROUNDS], cpu_ratio[ROUNDS];
+    for (int i = 0; i < ROUNDS; i++) {
+        time_once(ARGV("rm", "-rf", "run"), 30);
+        double before = cpu_of_children();
+        bare[i] = rate_of_bare_loop(key.text);
+        double between = cpu_of_children();
+        time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
+                       "--reads", "100%", "--ops", ops, "--json", "--out", "run"),
+                  120);
+        kav[i] = figure_after("\"throughput\":");
+        ratio[i] = kav[i] / bare[i];
+        cpu_ratio[i] = (cpu_of_children() - between) / (between - before);
+    }
+    time_once(ARGV("rm", "-rf", "run"), 30);
+    kill(server, SIGTERM);
+    waitpid(server, NULL, 0);
+    printf("  wrk %.0f, a bare libcurl loop %.0f, kav %.0f while recording: %.2fx the bare loop\n"
+           "  the whole of kav run, with its check and reports, takes %.2fx the loop's CPU time\n",
+           wrk, median_of(bare, ROUNDS), median_of(kav, ROUNDS), median_of(ratio, ROUNDS),
+           median_of(cpu_ratio, ROUNDS));
+    free(url);
+    free(ops);
 }

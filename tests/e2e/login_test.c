@@ -10,6 +10,8 @@ static const char *newest_token(const mock *server) {
 
 /* A token is good for 50 requests, unless the script says otherwise. A refusal echoes it. */
 static mock_reply issuer(mock *server, const mock_request *request) {
+    if (strcmp(request->target, "/follower/login") == 0)
+        return (mock_reply){307, "", "Location: /login\r\n"};
     if (strcmp(request->target, "/login") == 0) {
         if (strcmp(request->body, "{\"name\":\"me\",\"password\":\"" PASSWORD "\"}") != 0)
             return (mock_reply){400, request->body};
@@ -40,6 +42,8 @@ static mock *start_issuer(const char *write_rule) {
             " \"access\": {\"login\": {\"user\": \"me\", \"password\": {\"env\": \"PASSWORD\"}}},"
             " \"target\": {\"headers\": {\"Authorization\": \"Bearer {token}\"},"
             "  \"login\": {\"method\": \"POST\", \"url\": \"{endpoint}/login\","
+            "   \"replies\": [{\"status\": 200, \"means\": \"ok\"}, {\"status\": 307, \"means\": "
+            "\"redirect\"}],"
             "   \"json\": {\"name\": \"{user}\", \"password\": \"{password}\"},"
             "   \"capture\": {\"token\": {\"path\": \"token\"}}, \"lifetime\": {\"path\": "
             "\"ttl\"}},"
@@ -86,6 +90,15 @@ Test(login, a_token_is_renewed_before_the_end_of_its_lifetime) {
     mock_stop(server);
     cr_assert_eq(int_at(result, "outcomes.ok"), 40);
     cr_assert_geq(int_at(server->values, "logins"), 2);
+}
+
+Test(login, a_node_may_redirect_the_log_in) {
+    mock *server = start_issuer("");
+    mock_set_script(server, "every token stays good");
+    assert_exit(KAV("probe", "w.json", "--endpoint", format("%s/follower", server->url),
+                    "--endpoint", server->url),
+                0);
+    mock_stop(server);
 }
 
 Test(login, probe_and_errors_show_neither_the_password_nor_the_token) {

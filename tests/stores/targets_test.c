@@ -224,7 +224,7 @@ Test(targets, swift_brings_back_deleted_values_after_an_outage_and_s3_is_signed_
         wait_for_more("run", OK("delete"), 8);
         cr_assert(cluster_restart(swift.nodes, NODE_BIT(2), &error), "%s", error.text);
         wait_for_more("run", OK("read"), 60);
-    } while (SHELL("\"$KAV\" check run --json | grep -qE 'deleted|resurrect'").code != 0);
+    } while (SHELL("\"$KAV\" check run --json | grep -q resurrected-value").code != 0);
     outcome ended = process_interrupt_when(run, "true");
     assert_exit(ended, 1);
     try_s3(swift);
