@@ -49,14 +49,27 @@ static bool names_equal(const names *self, uint32_t number, const char *text, si
     return known_length == length && same_bytes(known, text, length);
 }
 
+/* The name's place, or the empty one that it would get. */
+static inline name_place *names_locate(const names *self, const char *text, size_t length,
+                                       uint32_t check) {
+    uint32_t at = check & self->mask;
+    while (self->table[at].number && (self->table[at].check != check ||
+                                      !names_equal(self, self->table[at].number - 1, text, length)))
+        at = (at + 1) & self->mask;
+    return &self->table[at];
+}
+
+uint32_t names_find(const names *self, const char *text, size_t length) {
+    uint32_t check = (uint32_t)names_hash(text, length);
+    return self->table ? names_locate(self, text, length, check)->number - 1 : NO_NAME;
+}
+
 uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t hash) {
     if (self->count >= self->mask / 2)
         names_grow(self);
-    uint32_t check = (uint32_t)hash, at = check & self->mask;
-    for (; self->table[at].number; at = (at + 1) & self->mask)
-        if (self->table[at].check == check &&
-            names_equal(self, self->table[at].number - 1, text, length))
-            return self->table[at].number - 1;
+    name_place *place = names_locate(self, text, length, (uint32_t)hash);
+    if (place->number)
+        return place->number - 1;
 
     self->starts = memory_reserve(self->starts, &self->starts_capacity, (size_t)self->count + 2,
                                   sizeof *self->starts);
@@ -64,7 +77,7 @@ uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t
     buffer_add(&self->text, text, length);
     buffer_add_char(&self->text, '\0');
     self->starts[++self->count] = self->text.length;
-    self->table[at] = (name_place){check, self->count};
+    *place = (name_place){(uint32_t)hash, self->count};
     return self->count - 1;
 }
 

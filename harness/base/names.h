@@ -22,6 +22,8 @@ typedef struct {
 uint64_t names_hash(const char *text, size_t length);
 uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t hash);
 uint32_t names_add(names *self, const char *text, size_t length);
+/* NO_NAME if it is not there. */
+uint32_t names_find(const names *self, const char *text, size_t length);
 size_t names_bytes(const names *self);
 void names_free(names *self);
 

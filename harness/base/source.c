@@ -6,12 +6,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zstd.h>
 
-enum { CHUNK = 1 << 16 };
+enum { CHUNK = 1 << 16, HEAD = 1 << 12, MAGIC_BYTES = 4, PAUSE_MILLISECONDS = 50 };
 
 /* Bytes that wait between two stages. */
 typedef struct {
@@ -22,6 +23,9 @@ typedef struct {
 struct source {
     char *path;
     int file;
+    bool regular, ended;
+    source_pause *pause;
+    void *context;
     uint64_t size, position;
     queue packed, encoded; /* before zstd, and before iconv */
     ZSTD_DStream *zstd;
@@ -51,13 +55,35 @@ static bool queue_drain(queue *self, buffer *into) {
     return left > 0;
 }
 
+/* Whether a read would give something, or show that a pipe has ended. */
+static bool is_readable(source *self, int milliseconds) {
+    if (!self->regular)
+        return poll(&(struct pollfd){self->file, POLLIN, 0}, 1, milliseconds) > 0;
+    poll(NULL, 0, milliseconds);
+    struct stat status;
+    return fstat(self->file, &status) != 0 || status.st_size != lseek(self->file, 0, SEEK_CUR);
+}
+
+static bool wait_for_more(source *self) {
+    for (bool idle = false; self->pause(self->context, idle); idle = true)
+        if (is_readable(self, idle ? PAUSE_MILLISECONDS : 0))
+            return true;
+    return false;
+}
+
 static bool read_file(source *self, buffer *into, size_t wanted, kav_error *error) {
     char *room = buffer_reserve(into, wanted);
     size_t got = 0;
-    for (ssize_t step = 1; got < wanted && step != 0; got += (size_t)MAX(step, 0)) {
-        step = read(self->file, room + got, wanted - got);
+    while (!self->ended && got < (self->pause ? 1 : wanted)) {
+        if ((self->ended = self->pause && !wait_for_more(self)))
+            break;
+        ssize_t step = read(self->file, room + got, wanted - got);
         if (step < 0 && errno != EINTR)
             return error_set(error, "%s: %s", self->path, strerror(errno));
+        if (step == 0 && self->pause && self->regular)
+            return error_set(error, "%s: the file shrank while it was being read", self->path);
+        self->ended = step == 0;
+        got += (size_t)MAX(step, 0);
     }
     room[got] = '\0';
     into->length += got;
@@ -70,22 +96,22 @@ static bool read_unpacked(source *self, buffer *into, size_t wanted, kav_error *
         return queue_drain(&self->packed, into) || read_file(self, into, wanted, error);
     ZSTD_outBuffer out = {buffer_reserve(into, wanted), wanted, 0};
     while (out.pos < out.size) {
-        if (queue_length(&self->packed) == 0) {
-            queue_compact(&self->packed);
-            if (!read_file(self, &self->packed.bytes, CHUNK, error))
-                return false;
-        }
         ZSTD_inBuffer in = {self->packed.bytes.data, self->packed.bytes.length, self->packed.used};
         size_t before = out.pos, status = ZSTD_decompressStream(self->zstd, &out, &in);
         if (ZSTD_isError(status))
             return error_set(error, "%s: damaged zstd data: %s", self->path,
                              ZSTD_getErrorName(status));
-        if (out.pos == before && in.pos == self->packed.used) {
-            self->cut |= self->in_frame;
-            break;
+        if (out.pos > before || in.pos > self->packed.used) {
+            self->packed.used = in.pos;
+            self->in_frame = status != 0;
+            continue;
         }
-        self->packed.used = in.pos;
-        self->in_frame = status != 0;
+        self->cut |= self->ended && self->in_frame;
+        if (self->ended || (self->pause && out.pos > 0))
+            break;
+        queue_compact(&self->packed);
+        if (!read_file(self, &self->packed.bytes, CHUNK, error))
+            return false;
     }
     into->length += out.pos;
     into->data[into->length] = '\0';
@@ -162,18 +188,23 @@ static const char *recognise_encoding(const queue *text) {
 }
 
 static bool recognise(source *self, const char *encoding, kav_error *error) {
-    if (!read_file(self, &self->packed.bytes, CHUNK, error))
-        return false;
+    while (!self->ended && self->packed.bytes.length < MAGIC_BYTES)
+        if (!read_file(self, &self->packed.bytes, HEAD, error))
+            return false;
     const queue *head = &self->packed;
     if (starts_with(head, "\x1f\x8b", 2))
         return error_set(error, "%s: it is gzip-compressed; pipe it through zcat", self->path);
     if (starts_with(head, "PK\3\4", 4))
         return error_set(error, "%s: it is a zip archive or a spreadsheet; save it as CSV",
                          self->path);
-    if ((starts_with(head, "\x28\xb5\x2f\xfd", 4) || starts_with(head, "\x50\x2a\x4d\x18", 4)) &&
-        !(self->zstd = ZSTD_createDStream()))
-        memory_exhausted();
-    if (!read_unpacked(self, &self->encoded.bytes, CHUNK, error))
+    if (starts_with(head, "\x28\xb5\x2f\xfd", 4) || starts_with(head, "\x50\x2a\x4d\x18", 4)) {
+        if (!(self->zstd = ZSTD_createDStream()))
+            memory_exhausted();
+        /* As `zstd -d --long=31` does. A window takes memory only as it fills. */
+        ZSTD_DCtx_setParameter(self->zstd, ZSTD_d_windowLogMax,
+                               ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
+    }
+    if (!read_unpacked(self, &self->encoded.bytes, HEAD, error))
         return false;
     encoding = encoding ? encoding : recognise_encoding(&self->encoded);
     if (!encoding)
@@ -186,7 +217,8 @@ static bool recognise(source *self, const char *encoding, kav_error *error) {
     return true;
 }
 
-source *source_open(const char *path, const char *encoding, kav_error *error) {
+source *source_follow(const char *path, const char *encoding, source_pause *pause, void *context,
+                      kav_error *error) {
     bool piped = strcmp(path, "-") == 0;
     int file = piped ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3) : open(path, O_RDONLY | O_CLOEXEC);
     struct stat status;
@@ -197,6 +229,10 @@ source *source_open(const char *path, const char *encoding, kav_error *error) {
     source *self = memory_new(1, sizeof *self);
     self->path = string_copy(piped ? "standard input" : path);
     self->file = file;
+    /* Standard input ends where it ends, as a pipe does, even if a file was put behind it. */
+    self->regular = S_ISREG(status.st_mode) && !piped;
+    self->pause = pause;
+    self->context = context;
     self->size = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
     if (recognise(self, encoding, error))
         return self;
@@ -204,8 +240,24 @@ source *source_open(const char *path, const char *encoding, kav_error *error) {
     return NULL;
 }
 
+source *source_open(const char *path, const char *encoding, kav_error *error) {
+    return source_follow(path, encoding, NULL, NULL, error);
+}
+
+source *source_empty(void) {
+    source *self = memory_new(1, sizeof *self);
+    *self = (source){.file = -1, .ended = true};
+    return self;
+}
+
+void source_give(source *self, const char *text, size_t length) {
+    queue_compact(&self->encoded);
+    buffer_add(&self->encoded.bytes, text, length);
+}
+
 void source_close(source *self) {
-    close(self->file);
+    if (self->file >= 0)
+        close(self->file);
     ZSTD_freeDStream(self->zstd);
     if (self->encoding)
         iconv_close(self->converter);
@@ -219,8 +271,8 @@ bool source_was_cut(const source *self) {
     return self->cut;
 }
 
-uint64_t source_size(const source *self) {
-    return self->zstd ? 0 : self->size;
+bool source_is_followed(const source *self) {
+    return self->pause || self->file < 0;
 }
 
 double source_progress(const source *self) {

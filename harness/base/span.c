@@ -3,20 +3,28 @@
 #include <stdint.h>
 #include <string.h>
 
-span span_trim(span text) {
-    for (size_t before = SIZE_MAX; before != text.length;) {
+static bool is_space(char c) {
+    return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+span span_trim_slowly(span text) {
+    for (size_t before = SIZE_MAX; before != text.length && text.length > 0;) {
         before = text.length;
         const char *last = text.text + text.length - 1;
         if (before >= 2 && memcmp(last - 1, "\xc2\xa0", 2) == 0)
             text.length -= 2;
         else if (before >= 2 && memcmp(text.text, "\xc2\xa0", 2) == 0)
             text = (span){text.text + 2, before - 2};
-        else if (before > 0 && *last && strchr(" \t\r\n\x1a", *last))
+        else if (is_space(*last) || *last == '\x1a')
             text.length--;
-        else if (before > 0 && *text.text && strchr(" \t\r\n", *text.text))
+        else if (is_space(*text.text))
             text = (span){text.text + 1, before - 1};
     }
     return text;
+}
+
+bool span_starts_with(span text, const char *prefix) {
+    return text.length >= strlen(prefix) && memcmp(text.text, prefix, strlen(prefix)) == 0;
 }
 
 bool span_next_line(span *rest, span *line) {

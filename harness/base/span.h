@@ -10,8 +10,16 @@ typedef struct {
     size_t length;
 } span;
 
+span span_trim_slowly(span text);
+
 /* Without spaces, no-break spaces or line ends around it. */
-span span_trim(span text);
+static inline span span_trim(span text) {
+    bool plain = text.length == 0 ||
+                 ((signed char)text.text[0] > ' ' && (signed char)text.text[text.length - 1] > ' ');
+    return plain ? text : span_trim_slowly(text);
+}
+
+bool span_starts_with(span text, const char *prefix);
 /* Splits off the first line of `rest`, with its line feed. False if nothing is left. */
 bool span_next_line(span *rest, span *line);
 size_t span_count_lines(span text);

@@ -2,6 +2,8 @@
 
 #include "harness/base/memory.h"
 
+#include <string.h>
+
 static void table_grow(table *self) {
     table old = *self;
     self->mask = old.places ? 2 * old.mask + 1 : 63;
@@ -18,6 +20,12 @@ void table_set(table *self, uint64_t key, uint32_t value) {
     table_place *place = table_locate(self, key);
     self->count += place->value == 0;
     *place = (table_place){key, value + 1};
+}
+
+void table_clear(table *self) {
+    if (self->places)
+        memset(self->places, 0, (self->mask + 1) * sizeof *self->places);
+    self->count = 0;
 }
 
 void table_free(table *self) {

@@ -30,6 +30,8 @@ static inline uint32_t table_get(const table *self, uint64_t key) {
 }
 
 void table_set(table *self, uint64_t key, uint32_t value);
+/* Keeps its memory. */
+void table_clear(table *self);
 void table_free(table *self);
 
 #endif

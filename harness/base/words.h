@@ -25,13 +25,22 @@ static inline word word_fold(const char *text, size_t length, bool bare) {
     return out;
 }
 
-/* `list` has single spaces between its words. */
+/* The word's place in a list that has single spaces between its words, or -1. */
+static inline int word_place(const char *text, const char *list) {
+    for (int place = 0; *text && *list; place++) {
+        const char *rest = text;
+        for (; *rest && *rest == *list; rest++)
+            list++;
+        if (!*rest && (*list == ' ' || !*list))
+            return place;
+        while (*list && *list++ != ' ')
+            continue;
+    }
+    return -1;
+}
+
 static inline bool word_is_among(const char *text, const char *list) {
-    size_t length = strlen(text);
-    for (const char *at = list; length > 0 && (at = strstr(at, text)); at++)
-        if ((at == list || at[-1] == ' ') && (at[length] == ' ' || at[length] == '\0'))
-            return true;
-    return false;
+    return word_place(text, list) >= 0;
 }
 
 #endif

@@ -2,7 +2,6 @@
 #ifndef COMMANDS_EACH_H
 #define COMMANDS_EACH_H
 
-#include "harness/judge/bridge.h"
 #include "harness/judge/judge.h"
 
 /* Prints a line for each, and returns the worst exit code. A folder that is not itself a history

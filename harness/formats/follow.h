@@ -9,7 +9,7 @@
 
 typedef struct follower follower;
 
-/* The path is as for history_load(). The options and the sink are copied. */
+/* The path is as for history_load(). The options and the sink are copied, but not their texts. */
 follower *follower_new(const char *path, const load_options *options, const history_sink *sink,
                        kav_error *error);
 /* Its keys have no operations. It is whole after follower_finish(), and freed with the follower. */

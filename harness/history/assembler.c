@@ -5,78 +5,62 @@
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 #include "harness/base/units.h"
+#include "harness/history/fingerprint.h"
+#include "harness/history/history.h"
 #include "harness/history/scalar.h"
+#include "harness/history/versions.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 #define INLINE static inline __attribute__((always_inline)) /* these run for every event */
 #define KEY_SKIPPED UINT32_MAX      /* it belongs to another shard or group */
 #define KEY_UNSAID (UINT32_MAX - 1) /* the completion may still name it */
 
-enum { SMALL_PROCESSES = 1 << 15 }; /* these are looked up directly */
-
 enum { LOOK_AHEAD = 12 };
 
 /* ---- Time ---- */
 
-static void rescale_op(kav_op *op, void *context) {
-    const assembler *self = context;
-    if (op->index < self->first_index)
-        return;
-    op->start *= SECOND;
-    op->finish *= op->finish == KAV_NEVER ? 1 : SECOND;
-}
-
-/* The first fraction shows that times are seconds, so the whole numbers before it were too. */
-static bool switch_to_seconds(assembler *self, kav_error *error) {
-    self->unit = SECOND;
-    history_warn(self->out,
-                 "%s: times have fractions, so they are taken as seconds; "
-                 "--time-unit says otherwise",
-                 self->path);
-    if (self->first_time > self->last_time)
-        return true;
-    if (self->first_time < -KAV_MAX_TIME / SECOND || self->last_time > KAV_MAX_TIME / SECOND)
-        return error_set(error, "times are too large to be seconds; give --time-unit");
-    self->first_time *= SECOND;
-    self->last_time *= SECOND;
-    history_each_op(self->out, rescale_op, self);
-    for (size_t i = 0; i < self->out->process_count - self->first_process; i++)
-        if (self->pending[i].line)
-            rescale_op(&self->pending[i].op, self);
-    for (mark *m = self->out->marks; m < self->out->marks + self->out->mark_count; m++)
-        if (m->file == self->out->file_count)
-            m->time *= SECOND;
-    return true;
-}
-
-static bool check_clock(assembler *self, const event *e, moment at, kav_error *error) {
+static bool check_clock(assembler *self, moment at, kav_error *error) {
     static const char *const kinds[] = {"no time", "a number for a time", "a date for a time"};
+    assert(at.kind < COUNT_OF(kinds));
     if (!self->clock_line) {
         self->clock = at.kind;
-        self->clock_line = e->line;
+        self->clock_line = self->line;
+        self->out->timed &= at.kind != TIME_ABSENT;
     }
-    if (at.kind != self->clock)
-        return error_set(error, "this has %s, but line %" PRIu64 " has %s", kinds[at.kind],
-                         self->clock_line, kinds[self->clock]);
-    return at.billionths == 0 || self->unit != 0 || switch_to_seconds(self, error);
+    return at.kind == self->clock ||
+           error_set(error, "this has %s, but line %" PRIu64 " has %s", kinds[at.kind],
+                     self->clock_line, kinds[self->clock]);
 }
 
 /* Digits beyond a nanosecond are cut off. That can only make ties, which are concurrent. */
-INLINE bool read_time(assembler *self, const event *e, moment at, int64_t *time, kav_error *error) {
-    if ((at.kind != self->clock || at.billionths || !self->clock_line) &&
-        !check_clock(self, e, at, error))
+INLINE bool read_time(assembler *self, moment at, int64_t *time, kav_error *error) {
+    if ((at.kind != self->clock || !self->clock_line) && !check_clock(self, at, error))
         return false;
-    __int128 exact = at.kind == TIME_ABSENT ? (int64_t)self->events : at.whole;
-    if (at.kind == TIME_NUMBER && self->unit > 1)
-        exact = exact * self->unit + at.billionths * self->unit / SECOND;
-    if (exact > KAV_MAX_TIME || exact < -KAV_MAX_TIME)
+    int64_t exact = at.kind == TIME_ABSENT ? (int64_t)self->events : at.whole;
+    bool wraps = self->unit > 1 && at.kind == TIME_NUMBER &&
+                 (__builtin_mul_overflow(exact, self->unit, &exact) ||
+                  __builtin_add_overflow(exact, at.billionths * self->unit / SECOND, &exact));
+    if (wraps || exact > KAV_MAX_TIME || exact < -KAV_MAX_TIME)
         return error_set(error, "the time %" PRId64 " is out of range%s", at.whole,
                          self->unit > 1 ? " in this unit; give the right one with --time-unit"
                                         : "");
-    *time = (int64_t)exact;
-    self->first_time = MIN(self->first_time, *time);
-    self->last_time = MAX(self->last_time, *time);
+    *time = exact;
+    self->first_time = MIN(self->first_time, exact);
+    self->last_time = MAX(self->last_time, exact);
+    return true;
+}
+
+bool assembler_set_unit(assembler *self, int64_t unit) {
+    assert(self->unit == 0 && (!self->sink || self->events == 0));
+    self->unit = unit;
+    if (!history_scale_file(self->out, self->out->file_count - 1, unit))
+        return false;
+    self->first_time = self->file->start;
+    self->last_time = self->file->end;
+    for (size_t i = 0; i < self->processes.count; i++)
+        self->processes.seats[i].op.start *= unit;
     return true;
 }
 
@@ -85,7 +69,7 @@ INLINE bool read_time(assembler *self, const event *e, moment at, int64_t *time,
 static bool check_style(assembler *self, const event *e, kav_error *error) {
     if (self->style == KEYS_EITHER) {
         self->style = e->style;
-        self->style_line = e->line;
+        self->style_line = self->line;
         return true;
     }
     bool paired = e->style == KEYS_IN_VALUE;
@@ -95,7 +79,7 @@ static bool check_style(assembler *self, const event *e, kav_error *error) {
                      paired ? "" : " not", self->style_line, paired ? " not" : "");
 }
 
-static bool is_in_part(key_part part, uint64_t hash) {
+INLINE bool is_in_part(key_part part, uint64_t hash) {
     return part.count == 0 || scramble(hash) % part.count == part.index;
 }
 
@@ -115,81 +99,92 @@ INLINE uint32_t find_key(assembler *self, const event *e) {
     return key;
 }
 
-INLINE bool is_small(scalar process) {
-    return process.kind == SCALAR_INTEGER && (uint64_t)process.integer < SMALL_PROCESSES;
+/* Among keyed operations, one that never named its key shows nothing. */
+static uint32_t find_unsaid_key(assembler *self) {
+    return self->style == KEYS_IN_VALUE ? KEY_SKIPPED : find_key(self, &(event){0});
 }
 
-static uint32_t add_process(assembler *self, const event *e) {
-    history *out = self->out;
-    kav_value name = history_value_of(out, e->process), shown = name;
-    size_t file = out->file_count;
-    if (file > 0) { /* keep the processes of separate files apart */
-        buffer text = {0};
-        buffer_printf(&text, "%zu:", file + 1);
-        scalar_add_plain(&text, e->process);
-        shown = history_value_add(out, scalar_string(text.data, text.length));
-        buffer_free(&text);
-    }
-    uint32_t process = history_add_process(out, shown);
-    if (is_small(e->process))
-        self->small_processes[e->process.integer] = process;
-    else
-        table_set(&self->process_numbers, name, process);
-    size_t place = process - self->first_process;
-    self->pending =
-        memory_reserve(self->pending, &self->pending_capacity, place + 1, sizeof *self->pending);
-    self->pending[place].line = 0;
-    return process;
+static seat *add_process(assembler *self, scalar name) {
+    if (self->sink)
+        roster_thin(&self->processes);
+    return roster_add(&self->processes, catalog_add(&self->out->values, name),
+                      history_add_process(self->out, name));
 }
 
-INLINE uint32_t find_process(assembler *self, const event *e) {
-    uint32_t process = is_small(e->process) ? self->small_processes[e->process.integer]
-                                            : table_get(&self->process_numbers,
-                                                        history_value_of(self->out, e->process));
-    return process != 0 && process != TABLE_MISSING ? process : add_process(self, e);
+INLINE seat *find_process(assembler *self, scalar name) {
+    seat *found = roster_find(&self->processes, catalog_add(&self->out->values, name));
+    return found ? found : add_process(self, name);
 }
 
 static bool set_node(assembler *self, const event *e, kav_op *op, kav_error *error) {
-    uint32_t node = names_add(&self->out->nodes, e->node.text, e->node.length);
+    uint64_t hash = names_hash(e->node.text, e->node.length);
+    uint32_t node = names_add_hashed(&self->out->nodes, e->node.text, e->node.length, hash);
+    self->fingerprint = fingerprint_add(self->fingerprint, hash);
     op->node = (uint16_t)node;
     return node <= LIMIT_NODES || error_set(error, "more than the limit of %d nodes", LIMIT_NODES);
 }
 
+/* ---- The sink ---- */
+
+static void note_process(assembler *self, const event *e, const seat *p) {
+    if (p->op.process)
+        recent_note(&self->out->values.latest, note_of_process(p->op.process), e->process);
+}
+
+/* A write cannot wait for its completion to name a key: reads of it may come first. */
+static void tell_invoked(assembler *self, const event *e, seat *p) {
+    note_process(self, e, p);
+    if (e->f != KAV_READ) {
+        self->longest_written = MAX(self->longest_written, scalar_length(e->value));
+        p->key = p->key == KEY_UNSAID ? find_unsaid_key(self) : p->key;
+    }
+    p->told = p->key != KEY_SKIPPED;
+    if (p->told && self->sink->invoked)
+        self->sink->invoked(self->sink->context, p->key == KEY_UNSAID ? SINK_NO_KEY : p->key,
+                            &p->op);
+}
+
 /* ---- Operations ---- */
 
-INLINE bool begin(assembler *self, const event *e, pending_op *p, kav_error *error) {
+INLINE bool begin(assembler *self, const event *e, seat *p, kav_error *error) {
+    assert(p->line == 0 && e->f <= EVENT_DELETE);
     int64_t index = self->first_index + (e->index >= 0 ? e->index : (int64_t)self->events);
     self->next_index = MAX(self->next_index, index + 1);
     p->op = (kav_op){.finish = KAV_NEVER,
                      .index = index,
+                     .process = p->process,
                      .f = e->f == EVENT_DELETE ? KAV_WRITE : e->f,
                      .outcome = KAV_INFO};
     p->f = e->f;
-    if (!read_time(self, e, e->time, &p->op.start, error))
+    if (!read_time(self, e->time, &p->op.start, error) ||
+        (e->node.kind != SCALAR_ABSENT && !set_node(self, e, &p->op, error)))
         return false;
-    p->line = e->line;
+    p->line = self->line;
     p->key_hash = e->key_hash;
     p->key = e->key.kind != SCALAR_ABSENT ? find_key(self, e) : KEY_UNSAID;
     if (p->key != KEY_SKIPPED) {
-        bool has_value = e->f == KAV_WRITE || e->f == KAV_CAS;
-        p->op.value = has_value ? history_value_of(self->out, e->value) : KAV_NONE;
-        p->op.expected = e->f == KAV_CAS ? history_value_of(self->out, e->expected) : e->weight;
+        catalog *values = &self->out->values;
+        p->op.value = catalog_add(values, e->value) * (e->f != KAV_READ);
+        p->op.expected = e->f == KAV_CAS ? catalog_add(values, e->expected) : e->weight;
     }
-    return e->node.kind == SCALAR_ABSENT || set_node(self, e, &p->op, error);
+    if (self->sink)
+        tell_invoked(self, e, p);
+    return true;
 }
 
-/* Returns where the operation went, or NULL if its key is not kept. */
-INLINE kav_op *shelve(assembler *self, pending_op *p) {
-    /* Among keyed operations, a read that never named its key shows nothing. */
+INLINE void hand_over(assembler *self, seat *p) {
+    assert(p->line != 0 && p->op.start <= p->op.finish);
     if (p->key == KEY_UNSAID)
-        p->key = self->style == KEYS_IN_VALUE ? KEY_SKIPPED : find_key(self, &(event){0});
+        p->key = find_unsaid_key(self);
     p->line = 0;
-    return p->key == KEY_SKIPPED
-               ? NULL
-               : shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
+    if (!self->sink && p->key != KEY_SKIPPED)
+        shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
+    else if (p->told && self->sink->completed)
+        self->sink->completed(self->sink->context, p->key == KEY_SKIPPED ? SINK_NO_KEY : p->key,
+                              &p->op);
 }
 
-static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *error) {
+static bool take_key(assembler *self, const event *e, seat *p, kav_error *error) {
     if (p->key != KEY_UNSAID)
         return error_set(error, "the key differs from its invocation's on line %" PRIu64, p->line);
     if (e->style == KEYS_IN_VALUE)
@@ -201,91 +196,104 @@ static bool take_key(assembler *self, const event *e, pending_op *p, kav_error *
     return true;
 }
 
-/* A write's value is on its invocation, though some logs have it only on the completion. */
-INLINE bool take_value(history *out, const event *e, kav_op *op) {
-    if (e->f == EVENT_DELETE)
-        return true;
-    kav_value value = history_value_of(out, e->value), invoked = op->value;
-    if (e->f == KAV_CAS)
-        return value == KAV_NONE ||
-               (value == invoked && history_value_of(out, e->expected) == op->expected);
-    op->value = invoked | value;
-    return (invoked == value) + (invoked == KAV_NONE) + (value == KAV_NONE) > 0;
+/* A write's value is on its invocation, though some logs have it only on the completion. Unless
+ * that is `ok`, what it holds in the place of a known value may be an error's text. */
+INLINE bool take_value(catalog *values, const event *e, kav_op *op) {
+    kav_value value = catalog_add(values, e->value), invoked = op->value;
+    if (e->f == KAV_CAS && (value | catalog_add(values, e->expected)) != KAV_NONE) {
+        kav_value expected = catalog_add(values, e->expected);
+        op->expected = (invoked | op->expected) == KAV_NONE ? expected : op->expected;
+        if (expected != op->expected && e->type == EVENT_OK && value != KAV_NONE)
+            return false;
+    }
+    op->value = invoked == KAV_NONE ? value : invoked;
+    return (op->value == value) | (value == KAV_NONE) | (e->type != EVENT_OK);
+}
+
+static bool take_version(assembler *self, const event *e, kav_op *op, kav_error *error) {
+    if (self->sink)
+        return error_set(error, "values with versions cannot be checked live");
+    if (op->value != KAV_NONE && e->type == EVENT_OK)
+        op->value = versions_wrap(self->out, op->value, e->version);
+    return true;
 }
 
 static void note_error(history *out, const event *e, const kav_op *op) {
-    size_t length = text_cut(e->error.text, e->error.length, LIMIT_ERROR_BYTES);
-    table_set(&out->error_of, (uint64_t)op->index, names_add(&out->errors, e->error.text, length));
+    scalar text =
+        scalar_string(e->error.text, text_cut(e->error.text, e->error.length, LIMIT_ERROR_BYTES));
+    if (out->values.forgets)
+        recent_note(&out->values.latest, note_of_error(op), text);
+    else
+        table_set(&out->error_of, (uint64_t)op->index,
+                  names_add(&out->errors, text.text, text.length));
 }
 
-INLINE bool complete(assembler *self, const event *e, moment finish, pending_op *p,
-                     kav_error *error) {
+INLINE bool complete(assembler *self, const event *e, moment finish, seat *p, kav_error *error) {
+    kav_op *op = &p->op;
     if (e->f != p->f)
         return error_set(error, "this completes a %s, but line %" PRIu64 " invoked a %s",
                          function_names[e->f], p->line, function_names[p->f]);
     int64_t time = KAV_NEVER;
-    uint64_t line = p->line;
-    if ((!e->is_row || finish.kind != TIME_ABSENT) && !read_time(self, e, finish, &time, error))
+    if (finish.kind != TIME_NEVER && !read_time(self, finish, &time, error))
         return false;
-    if (time < p->op.start)
+    if (time < op->start)
         return e->is_row
                    ? error_set(error, "the operation finishes before it starts")
                    : error_set(error, "the operation finishes before it starts, on line %" PRIu64,
-                               line);
+                               p->line);
     if (e->key.kind != SCALAR_ABSENT && (p->key == KEY_UNSAID || e->key_hash != p->key_hash) &&
         !take_key(self, e, p, error))
         return false;
-    if (p->op.node == 0 && e->node.kind != SCALAR_ABSENT && !set_node(self, e, &p->op, error))
+    if (e->f == EVENT_DELETE && self->style == KEYS_IN_VALUE && !p->key_hash && !e->key_hash)
+        return error_set(error, "the delete names no key, though values are [key value] pairs");
+    if (op->node == 0 && e->node.kind != SCALAR_ABSENT && !set_node(self, e, op, error))
         return false;
-    if (self->is_run && time != KAV_NEVER)
-        vitals_note(&self->pulses, p->op.node, e, p->op.start, time);
-    kav_op *op = shelve(self, p);
-    if (!op)
-        return true;
+    if (self->is_run && time != KAV_NEVER) {
+        if (e->is_row && !self->sink)
+            backlog_add(&self->rows, op->node, e, op->start, time);
+        else
+            vitals_note(&self->file->pulses, op->node, e, op->start, time);
+    }
+    assert(e->type <= EVENT_INFO && (time != KAV_NEVER || e->type != EVENT_OK));
     op->finish = time;
     op->outcome = e->type;
-    if (e->weight && op->f == KAV_WRITE && !op->weight)
-        op->weight = e->weight;
-    if (e->type != EVENT_OK && e->error.kind != SCALAR_ABSENT)
-        note_error(self->out, e, op);
-    return e->type != EVENT_OK || take_value(self->out, e, op) ||
-           error_set(error, "the value differs from its invocation's on line %" PRIu64, line);
+    if (p->key != KEY_SKIPPED) {
+        if (e->weight && op->f == KAV_WRITE && !op->weight)
+            op->weight = e->weight;
+        if (e->type != EVENT_OK && e->error.kind != SCALAR_ABSENT)
+            note_error(self->out, e, op);
+        if (!take_value(&self->out->values, e, op))
+            return error_set(error, "the value differs from its invocation's on line %" PRIu64,
+                             p->line);
+        if (e->version && !take_version(self, e, op, error))
+            return false;
+    }
+    if (self->sink)
+        note_process(self, e, p);
+    hand_over(self, p);
+    return true;
 }
 
 static bool add_row(assembler *self, const event *e, kav_error *error) {
-    pending_op p;
-    /* Settle the unit first: the start must not be taken in another unit than the finish. */
-    if ((e->finish.billionths && !check_clock(self, e, e->finish, error)) ||
-        !begin(self, e, &p, error))
-        return false;
-    p.op.process = e->process.kind > SCALAR_NULL ? find_process(self, e) : 0;
-    return complete(self, e, e->finish, &p, error);
-}
-
-static char *mark_text(scalar value) {
-    buffer text = {0};
-    buffer_add_text(&text, "");
-    if (value.kind > SCALAR_NULL)
-        scalar_add_plain(&text, value);
-    return text.data;
+    seat p = {.process =
+                  e->process.kind > SCALAR_NULL ? find_process(self, e->process)->process : 0};
+    return begin(self, e, &p, error) && complete(self, e, e->finish, &p, error);
 }
 
 static bool add_nemesis(assembler *self, const event *e, kav_error *error) {
     int64_t time = self->clock == TIME_ABSENT ? (int64_t)self->events : self->last_time;
     if (e->time.kind != TIME_ABSENT && (self->clock != TIME_ABSENT || !self->clock_line) &&
-        !read_time(self, e, e->time, &time, error))
+        !read_time(self, e->time, &time, error))
         return false;
-    history *out = self->out;
-    out->marks =
-        memory_reserve(out->marks, &out->marks_capacity, out->mark_count + 1, sizeof(mark));
-    mark *added = &out->marks[out->mark_count++];
-    *added = (mark){time, mark_text(e->expected), mark_text(e->value), mark_text(e->node),
-                    (uint32_t)out->file_count};
-    self->is_run |= strcmp(added->f, MARK_RUN) == 0;
+    const mark *added = history_add_mark(self->out, time, e->expected, e->value, e->node);
+    self->fingerprint = fingerprint_add(self->fingerprint, fingerprint_of(e->node));
+    self->file->is_run = self->is_run |= strcmp(added->f, MARK_RUN) == 0;
+    if (self->sink && self->sink->marked)
+        self->sink->marked(self->sink->context, added);
     return true;
 }
 
-static bool misplaced(const event *e, const pending_op *p, kav_error *error) {
+static bool misplaced(const event *e, const seat *p, kav_error *error) {
     buffer name = {0};
     scalar_add_plain(&name, e->process);
     if (p->line)
@@ -306,88 +314,89 @@ INLINE bool add_event(assembler *self, const event *e, kav_error *error) {
         return false;
     if (e->is_row)
         return add_row(self, e, error);
-    uint32_t process = find_process(self, e);
-    pending_op *p = &self->pending[process - self->first_process];
+    seat *p = find_process(self, e->process);
     if (e->type != EVENT_INVOKE)
         return p->line ? complete(self, e, e->time, p, error) : misplaced(e, p, error);
     if (p->line && !self->may_abandon)
         return misplaced(e, p, error);
     if (p->line)
-        shelve(self, p);
-    if (!begin(self, e, p, error))
-        return false;
-    p->op.process = process;
-    return true;
+        hand_over(self, p);
+    return begin(self, e, p, error);
 }
 
-bool assembler_add(assembler *self, const event *events, size_t count, kav_error *error) {
-    if (count == 0)
-        return true;
-    if (self->events == 0) {
-        self->first_process = self->out->process_count;
-        self->small_processes = memory_new(SMALL_PROCESSES, sizeof(uint32_t));
-        self->first_time = INT64_MAX;
-        self->last_time = INT64_MIN;
-    }
-    uint64_t fingerprint = self->out->fingerprint;
-    for (const event *e = events; e < events + count; e++, self->events++) {
+void assembler_begin(assembler *self) {
+    assert(self->out->values.forgets == (self->sink != NULL));
+    self->file = history_add_file(self->out, self->path, self->first_index);
+    self->file->is_run = self->is_run;
+    self->first_time = self->file->start;
+    self->last_time = self->file->end;
+    self->fingerprint = self->out->fingerprint;
+}
+
+bool assembler_add(assembler *self, const event *events, size_t count, uint64_t line,
+                   kav_error *error) {
+    assert(line > 0);
+    self->line = line;
+    for (const event *e = events; e < events + count; e++, self->events++, self->line++) {
         if (events + count - e > LOOK_AHEAD) /* another core may have scanned these */
             __builtin_prefetch(e[LOOK_AHEAD].key.text);
         if (!add_event(self, e, error))
-            return error_wrap(error, "%s:%" PRIu64, self->path, e->line);
-        self->has_values |= (e->value.kind > SCALAR_NULL) & (e->type != EVENT_NEMESIS);
-        self->read_kinds |= (unsigned)((e->f == KAV_READ) & (e->type == EVENT_OK)) << e->value.kind;
-        fingerprint =
-            fingerprint * 31 + (uint64_t)e->time.whole + e->key_hash + e->type +
-            (e->value.kind == SCALAR_INTEGER ? (uint64_t)e->value.integer : e->value.length);
+            return error_wrap(error, "%s:%" PRIu64, self->path, self->line);
+        self->fingerprint = fingerprint_event(self->fingerprint, e);
     }
-    self->out->fingerprint = fingerprint;
+    self->file->start = self->first_time;
+    self->file->end = self->last_time;
     self->over_limit =
         self->memory_limit &&
-        history_bytes(self->out) + self->pending_capacity * sizeof(pending_op) > self->memory_limit;
+        history_bytes(self->out) + self->processes.capacity * sizeof(seat) > self->memory_limit;
     return !self->over_limit || error_set(error, "%s: it does not fit in --max-memory", self->path);
+}
+
+static bool extends(const history *from, const kav_op *op, const buffer *seen) {
+    if (op->f == KAV_READ || op->value >> TAG_SHIFT == TAG_NONE)
+        return false;
+    buffer written = {0};
+    scalar_add_plain(&written, history_value(from, op->value));
+    bool longer = written.length > seen->length && !memcmp(written.data, seen->data, seen->length);
+    buffer_free(&written);
+    return longer;
 }
 
 bool assembler_may_be_cut(assembler *self, const event *read) {
     if (read->f != KAV_READ || read->type != EVENT_OK || read->value.kind <= SCALAR_NULL)
         return false;
+    if (self->sink) /* the writes are gone */
+        return self->longest_written > scalar_length(read->value);
     uint32_t key = find_key(self, read);
     if (key == KEY_SKIPPED)
         return false;
     op_scratch scratch = {0};
-    buffer seen = {0}, written = {0};
+    buffer seen = {0};
     const kav_op *ops = history_key_ops(self->out, key, &scratch);
     scalar_add_plain(&seen, read->value);
-    size_t shelved = history_key_size(self->out, key);
-    size_t pending = self->events ? self->out->process_count - self->first_process : 0;
     bool cut = false;
-    for (size_t i = 0; i < shelved + pending && !cut; i++) {
-        const pending_op *p = i < shelved ? NULL : &self->pending[i - shelved];
-        const kav_op *op = p ? &p->op : &ops[i];
-        if ((p && (!p->line || (p->key != key && p->key != KEY_UNSAID))) || op->f == KAV_READ ||
-            op->value == KAV_NONE)
-            continue;
-        buffer_clear(&written);
-        scalar_add_plain(&written, history_value(self->out, op->value));
-        cut = written.length > seen.length && memcmp(written.data, seen.data, seen.length) == 0;
+    for (size_t i = 0; i < history_key_size(self->out, key) && !cut; i++)
+        cut = extends(self->out, &ops[i], &seen);
+    for (size_t i = 0; i < self->processes.count && !cut; i++) {
+        const seat *p = &self->processes.seats[i];
+        cut =
+            p->line && (p->key == key || p->key == KEY_UNSAID) && extends(self->out, &p->op, &seen);
     }
     free(scratch.ops);
     buffer_free(&seen);
-    buffer_free(&written);
     return cut;
 }
 
 void assembler_finish(assembler *self) {
-    history *out = self->out;
-    if (self->events > 0) {
-        for (size_t i = 0; i < out->process_count - self->first_process; i++)
-            if (self->pending[i].line)
-                shelve(self, &self->pending[i]);
-        out->first_time = MIN(out->first_time, self->first_time);
-        out->last_time = MAX(out->last_time, self->last_time);
-    }
+    for (size_t i = 0; i < self->processes.count; i++)
+        if (self->processes.seats[i].line)
+            hand_over(self, &self->processes.seats[i]);
+    backlog_note(&self->rows, &self->file->pulses);
+    self->out->fingerprint = fingerprint_add(self->fingerprint, (uint64_t)self->unit);
     self->next_index = MAX(self->next_index, self->first_index + (int64_t)self->events);
-    table_free(&self->process_numbers);
-    free(self->small_processes);
-    free(self->pending);
+}
+
+void assembler_free(assembler *self) {
+    roster_free(&self->processes);
+    backlog_free(&self->rows);
 }

@@ -3,21 +3,17 @@
 #ifndef HISTORY_ASSEMBLER_H
 #define HISTORY_ASSEMBLER_H
 
+#include "harness/history/backlog.h"
 #include "harness/history/contents.h"
-
-typedef struct {
-    kav_op op;
-    uint64_t key_hash;
-    uint64_t line; /* 0 when the process has nothing pending */
-    uint32_t key;  /* or one of the special keys in assembler.c */
-    uint8_t f;     /* as its events have it */
-} pending_op;
+#include "harness/history/roster.h"
+#include "harness/history/sink.h"
 
 typedef struct {
     /* Set by the caller. */
     history *out;
+    const history_sink *sink; /* takes the operations in place of the history; may be NULL */
     const char *path;
-    int64_t unit;        /* nanoseconds in one unit of time; 0 if nobody said */
+    int64_t unit;        /* nanoseconds in one unit of time; 0, if nobody said, counts as 1 */
     int64_t first_index; /* this file's indices start here */
     key_part shard, group;
     key_style style;     /* KEYS_EITHER until a record or --independent shows which */
@@ -25,24 +21,27 @@ typedef struct {
     size_t memory_limit; /* 0 for none */
     bool is_run;         /* or it is found to be one */
 
-    vitals pulses; /* of a run; the caller takes them over */
-
-    uint32_t *small_processes; /* the history's number for each process, by its own */
-    table process_numbers;     /* the same for all others */
-    pending_op *pending;       /* of each process, from `first_process` on */
-    size_t pending_capacity, first_process;
-    uint64_t events, style_line, clock_line;
+    history_file *file;
+    roster processes;
+    backlog rows;
+    uint64_t events, line, style_line, clock_line, fingerprint;
     int64_t next_index, first_time, last_time;
-    uint8_t clock;       /* time_kind, once `clock_line` is set */
-    unsigned read_kinds; /* a bit for each scalar_kind that a successful read had */
-    bool over_limit, has_values;
+    size_t longest_written; /* as text; kept only for a sink */
+    uint8_t clock;          /* time_kind, once `clock_line` is set */
+    bool over_limit;
 } assembler;
 
-/* Messages start with the file and line. */
-bool assembler_add(assembler *self, const event *events, size_t count, kav_error *error);
+/* Adds the file to the history. */
+void assembler_begin(assembler *self);
+/* The events are on one line each, from `line` on. Messages start with the file and line. */
+bool assembler_add(assembler *self, const event *events, size_t count, uint64_t line,
+                   kav_error *error);
+/* Gives a unit to a file that had none, and to its times so far. False if they are too large. */
+bool assembler_set_unit(assembler *self, int64_t unit);
 /* Whether the key has a write whose value, as text, starts with this read's and is longer. */
 bool assembler_may_be_cut(assembler *self, const event *read);
-/* Operations still pending become `info`. Frees the assembler's own memory. */
+/* Operations still pending become `info`. */
 void assembler_finish(assembler *self);
+void assembler_free(assembler *self);
 
 #endif

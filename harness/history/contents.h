@@ -2,12 +2,16 @@
 #ifndef HISTORY_CONTENTS_H
 #define HISTORY_CONTENTS_H
 
-#include "harness/base/names.h"
-#include "harness/base/table.h"
+#include "harness/history/catalog.h"
+#include "harness/history/markers.h"
 #include "harness/history/shelves.h"
 
+#include <jansson.h>
+
 struct history {
-    names keys, nodes, errors, strings, literals;
+    names keys, nodes, errors;
+    catalog values;
+    names versions; /* see versions.h */
     shelves store;
     shelf_chain *chains; /* of each key */
     size_t chains_capacity;
@@ -16,37 +20,21 @@ struct history {
     table error_of; /* by the index of the operation */
     mark *marks;
     size_t mark_count, marks_capacity;
-    history_file *files; /* those that have been read whole */
+    history_file *files; /* the last may still be being read */
     size_t file_count, files_capacity;
     json_t *warnings;
     bool timed, unit_assumed;
-    int64_t first_time, last_time;
     uint64_t fingerprint;
 };
 
-/* A value's two high bits say what the others are. Most values are small numbers, and need no
- * table. Counters stay counters, which libkav looks up fastest. */
-typedef enum { TAG_INTEGER = 1, TAG_STRING, TAG_LITERAL } value_tag;
-enum { TAG_SHIFT = 62 };
-
-static inline kav_value value_tagged(value_tag tag, uint64_t bits) {
-    return (kav_value)tag << TAG_SHIFT | (bits & ((UINT64_C(1) << TAG_SHIFT) - 1));
+/* A history that forgets has no `processes` or `error_of`. It notes both beside its latest values,
+ * under numbers that no token has. */
+static inline uint64_t note_of_process(uint32_t process) {
+    return token_tagged(TAG_NONE, 2 * (uint64_t)process);
 }
 
-static inline bool value_fits_token(scalar value) {
-    bool small = (uint64_t)value.integer + (1ULL << 61) < 1ULL << 62;
-    return (value.kind <= SCALAR_NULL) | ((value.kind == SCALAR_INTEGER) & small);
+static inline uint64_t note_of_error(const kav_op *op) {
+    return token_tagged(TAG_NONE, 2 * (uint64_t)op->index + 1);
 }
-
-/* history_value_add(), with the usual case inline. */
-static inline kav_value history_value_of(history *self, scalar value) {
-    if (!value_fits_token(value))
-        return history_value_add(self, value);
-    return value_tagged(TAG_INTEGER, (uint64_t)value.integer) * (value.kind == SCALAR_INTEGER);
-}
-
-history *history_new(void);
-uint32_t history_add_process(history *self, kav_value name);
-void history_each_op(history *self, void (*visit)(kav_op *, void *), void *context);
 
 #endif

@@ -28,6 +28,7 @@ typedef enum {
     TIME_ABSENT,
     TIME_NUMBER,   /* in the file's unit */
     TIME_CALENDAR, /* in nanoseconds since 1970 */
+    TIME_NEVER,    /* of a completion that did not come */
 } time_kind;
 
 typedef struct {
@@ -56,7 +57,7 @@ typedef struct {
     scalar process, key, node, error;
     scalar value, expected; /* a nemesis event has the name of its function in `expected` */
     uint64_t key_hash;      /* names_hash() of the key, which is a string if it is there */
-    uint64_t line;
+    uint64_t version;       /* of the value, if it has one: see versions.h */
     uint32_t weight;
     uint8_t type, f, style;
     bool is_row; /* a whole operation, with its outcome as the type */

@@ -6,16 +6,9 @@
 #include "harness/base/buffer.h"
 #include "harness/history/event.h"
 #include "harness/history/markers.h"
-#include "harness/history/vitals.h"
+#include "harness/history/parts.h"
 
 #include <jansson.h>
-
-typedef struct history history;
-
-/* Keys fall into `count` parts by a hash of their names. A count of 0 keeps them all. */
-typedef struct {
-    uint32_t index, count; /* index counts from 0 */
-} key_part;
 
 void history_free(history *self);
 /* About how much memory it takes. */
@@ -25,12 +18,6 @@ size_t history_bytes(const history *self);
 size_t history_key_count(const history *self);
 const char *history_key_name(const history *self, size_t key, size_t *length);
 size_t history_key_size(const history *self, size_t key);
-
-/* Room for one key's operations. Start from {0}, reuse it from key to key, and free `ops`. */
-typedef struct {
-    kav_op *ops;
-    size_t capacity;
-} op_scratch;
 
 /* The key's history_key_size() operations, valid until the scratch is used again. An `info`
  * operation's finish is the time of its completion, or KAV_NEVER if it has none. */
@@ -64,18 +51,22 @@ void history_span(const history *self, int64_t *first, int64_t *last);
 /* The nemesis events, in the order of the files. */
 const mark *history_marks(const history *self, size_t *count);
 
-typedef struct {
-    char *path;
-    int64_t end;        /* the time of its last event */
-    bool in_run_folder; /* it was named by its folder, which has a workload.json */
-    vitals pulses;      /* noted only if it is in a run folder, or from its MARK_RUN on */
-} history_file;
-
 const history_file *history_files(const history *self, size_t *count);
 /* An array of strings, borrowed. */
 const json_t *history_warnings(const history *self);
 void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* The same for every shard of one history, and almost surely not for another history. */
 uint64_t history_fingerprint(const history *self);
+
+/* The rest is for those who read one. */
+
+/* With `forgets`, it is for a sink: see sink.h. */
+history *history_new(bool forgets);
+/* Valid until the next. Processes and marks are added to the last file. */
+history_file *history_add_file(history *self, const char *path, int64_t first_index);
+uint32_t history_add_process(history *self, scalar name);
+const mark *history_add_mark(history *self, int64_t time, scalar f, scalar value, scalar node);
+/* Multiplies the file's times. False, with nothing changed, if they would be out of range. */
+bool history_scale_file(history *self, size_t file, int64_t factor);
 
 #endif

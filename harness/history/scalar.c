@@ -1,5 +1,6 @@
 #include "harness/history/scalar.h"
 
+#include "harness/base/memory.h"
 #include "harness/base/text.h"
 
 void scalar_add_json(buffer *out, scalar value) {
@@ -18,20 +19,27 @@ void scalar_add_plain(buffer *out, scalar value) {
         buffer_add(out, value.text, value.length);
 }
 
-static json_t *for_people(scalar value, void (*add)(buffer *, scalar)) {
+size_t scalar_length(scalar value) {
+    if (value.kind != SCALAR_INTEGER)
+        return value.kind >= SCALAR_STRING ? value.length : 0;
+    size_t length = value.integer < 0 ? 2 : 1;
+    for (int64_t rest = value.integer / 10; rest != 0; rest /= 10)
+        length++;
+    return length;
+}
+
+static char *for_people(scalar value, void (*add)(buffer *, scalar)) {
     buffer whole = {0}, cut = {0};
     add(&whole, value);
     text_add_printable(&cut, whole.data, whole.length, 80);
-    json_t *label = json_stringn(cut.data, cut.length);
     buffer_free(&whole);
-    buffer_free(&cut);
-    return label;
+    return cut.data;
 }
 
-json_t *scalar_label(scalar value) {
-    return value.kind <= SCALAR_NULL ? json_string("") : for_people(value, scalar_add_plain);
+char *scalar_label_text(scalar value) {
+    return value.kind <= SCALAR_NULL ? string_copy("") : for_people(value, scalar_add_plain);
 }
 
-json_t *scalar_shown(scalar value) {
-    return value.kind <= SCALAR_NULL ? json_string("none") : for_people(value, scalar_add_json);
+char *scalar_shown_text(scalar value) {
+    return value.kind <= SCALAR_NULL ? string_copy("none") : for_people(value, scalar_add_json);
 }

@@ -5,15 +5,16 @@
 #include "harness/base/buffer.h"
 #include "harness/history/event.h"
 
-#include <jansson.h>
-
 void scalar_add_json(buffer *out, scalar value);
 /* A string without its quotes; anything else as JSON. */
 void scalar_add_plain(buffer *out, scalar value);
 
-/* For people, as a JSON string cut to a line's length: the plain text, or "" for null. */
-json_t *scalar_label(scalar value);
+/* Of the plain text, with none for null. */
+size_t scalar_length(scalar value);
+
+/* For people, cut to a line's length and to be freed: the plain text, or "" for null. */
+char *scalar_label_text(scalar value);
 /* Likewise, but the JSON text, so that 1 and "1" look different, and "none" for null. */
-json_t *scalar_shown(scalar value);
+char *scalar_shown_text(scalar value);
 
 #endif

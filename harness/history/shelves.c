@@ -4,41 +4,38 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/memory.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/mman.h>
 
 /* 128 Ki operations fill three huge pages exactly. */
 enum { SMALL_BLOCK = 1 << 11, GROWTH_STEP = 1 << 17, LARGEST_SHELF = 1024 };
 
-static kav_op *map_ops(size_t capacity) {
-    size_t bytes = capacity * sizeof(kav_op);
-    void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (block == MAP_FAILED)
-        memory_exhausted();
-    if (capacity > SMALL_BLOCK)
-        madvise(block, bytes, MADV_HUGEPAGE);
-    return block;
-}
-
 /* A small history stays off huge pages. Once on them, the kernel moves pages, not bytes. */
 static void grow_block(shelves *self) {
-    size_t bytes = self->capacity * sizeof(kav_op);
-    size_t capacity =
-        self->ops ? (self->capacity * 9 / 8 / GROWTH_STEP + 1) * GROWTH_STEP : SMALL_BLOCK;
     if (!self->ops) {
-        self->ops = map_ops(capacity);
-    } else if (self->capacity == SMALL_BLOCK) {
-        kav_op *large = memcpy(map_ops(capacity), self->ops, bytes);
-        munmap(self->ops, bytes);
-        self->ops = large;
-    } else if ((self->ops = mremap(self->ops, bytes, capacity * sizeof(kav_op), MREMAP_MAYMOVE)) ==
-               MAP_FAILED) {
-        memory_exhausted();
+        self->ops = memory_resize(NULL, self->capacity = SMALL_BLOCK, sizeof(kav_op));
+        return;
     }
+    size_t capacity = (self->capacity * 9 / 8 / GROWTH_STEP + 1) * GROWTH_STEP;
+    size_t had = self->capacity * sizeof(kav_op), bytes = capacity * sizeof(kav_op);
+    bool small = self->capacity == SMALL_BLOCK;
+    void *block =
+        small ? mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+              : mremap(self->ops, had, bytes, MREMAP_MAYMOVE);
+    if (block == MAP_FAILED)
+        memory_exhausted();
+    if (small) {
+        madvise(block, bytes, MADV_HUGEPAGE);
+        memcpy(block, self->ops, had);
+        free(self->ops);
+    }
+    self->ops = block;
     self->capacity = capacity;
 }
 
 void shelves_extend(shelves *self, shelf_chain *chain) {
+    assert(chain->free == chain->end);
     size_t size = MIN(4 + chain->count / 4, LARGEST_SHELF);
     if (self->used + size > self->capacity)
         grow_block(self);
@@ -54,6 +51,7 @@ void shelves_extend(shelves *self, shelf_chain *chain) {
         chain->free = self->used;
     }
     self->list[chain->last].end = chain->end = self->used += size;
+    assert(self->used <= self->capacity);
 }
 
 const kav_op *shelves_gather(const shelves *self, const shelf_chain *chain, op_scratch *scratch) {
@@ -83,7 +81,9 @@ void shelves_each(shelves *self, const shelf_chain *chain, void (*visit)(kav_op 
 }
 
 void shelves_free(shelves *self) {
-    if (self->ops)
+    if (self->capacity > SMALL_BLOCK)
         munmap(self->ops, self->capacity * sizeof(kav_op));
+    else
+        free(self->ops);
     free(self->list);
 }

@@ -3,7 +3,7 @@
 #ifndef HISTORY_SHELVES_H
 #define HISTORY_SHELVES_H
 
-#include "harness/history/history.h"
+#include "harness/history/parts.h"
 
 typedef struct {
     size_t start, end;
@@ -26,14 +26,13 @@ typedef struct {
 
 void shelves_extend(shelves *self, shelf_chain *chain);
 
-static inline kav_op *shelves_add(shelves *self, shelf_chain *chain, const kav_op *op) {
+static inline void shelves_add(shelves *self, shelf_chain *chain, const kav_op *op) {
     if (chain->free == chain->end)
         shelves_extend(self, chain);
     kav_op *place = &self->ops[chain->free++];
     __builtin_prefetch(place + 2, 1); /* there are more keys than the processor tracks by itself */
     chain->count++;
     *place = *op;
-    return place;
 }
 
 const kav_op *shelves_gather(const shelves *self, const shelf_chain *chain, op_scratch *scratch);

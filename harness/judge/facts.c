@@ -170,7 +170,7 @@ static bool is_run(const history *from) {
     size_t count;
     const history_file *files = history_files(from, &count);
     for (size_t i = 0; i < count; i++)
-        if (!files[i].in_run_folder)
+        if (!files[i].is_run)
             return false;
     return count > 0;
 }

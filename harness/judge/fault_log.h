@@ -4,7 +4,6 @@
 #define JUDGE_FAULT_LOG_H
 
 #include "harness/history/markers.h"
-#include "harness/judge/bridge.h"
 #include "harness/result/result.h"
 
 #define NO_FAULT (-1)

@@ -46,13 +46,17 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
     close(file);
 }
 
+static void hold_scanners_to_parser(dialect written, const char *data, size_t size) {
+    if (compare_scanners(written, (independence)(size % 3), data, size) == SCANNERS_DIFFER)
+        abort();
+}
+
 FUZZ(any) {
     fuzz_history(NULL, data, size);
 }
 
 FUZZ(jsonl) {
-    if (compare_scanners(data, size) == SCANNERS_DIFFER)
-        abort();
+    hold_scanners_to_parser(DIALECT_JSON, data, size);
     fuzz_history("jsonl", data, size);
 }
 
@@ -61,10 +65,12 @@ FUZZ(json) {
 }
 
 FUZZ(edn) {
+    hold_scanners_to_parser(DIALECT_EDN, data, size);
     fuzz_history("edn", data, size);
 }
 
 FUZZ(text) {
+    hold_scanners_to_parser(DIALECT_TEXT, data, size);
     fuzz_history("text", data, size);
 }
 

@@ -1,4 +1,4 @@
-/* The fast scanners against Jansson, on valid lines and on damaged ones. */
+/* The fast scanners against the general parsers, on valid lines and on damaged ones. */
 #include "generators/random.h"
 #include "harness/base/buffer.h"
 #include "tests/support/differential.h"
@@ -9,19 +9,27 @@
 
 #define PICK(random, list) (list)[rng_below(random, COUNT_OF(list))]
 
-static void add_value(rng *random, buffer *line) {
-    static const char *const odd[] = {"null",
-                                      "-0",
+static void add_scalar(rng *random, dialect written, buffer *line) {
+    static const char *const odd[] = {"-0",
                                       "-17",
                                       "007",
+                                      "0x2a",
                                       "1.0",
                                       "1e3",
+                                      "5N",
                                       "true",
-                                      "[1,2]",
-                                      "[null, \"b\"]",
+                                      "null",
+                                      "nil",
+                                      ":a",
+                                      ":timed-out",
+                                      ":",
+                                      "\":a\"",
+                                      "\"nemesis\"",
+                                      ":nemesis",
                                       "[1]",
                                       "{}",
                                       "\"\"",
+                                      "\"k\"",
                                       "\"caf\xc3\xa9\"",
                                       "\"\xc3\"",
                                       "\"a\\nb\"",
@@ -32,41 +40,107 @@ static void add_value(rng *random, buffer *line) {
                                       "\"a rather long string, past thirty-two bytes\""};
     if (rng_chance(random, 0.15))
         buffer_add_text(line, PICK(random, odd));
+    else if (rng_chance(random, 0.05))
+        buffer_add_text(line, written == DIALECT_JSON ? "null" : "nil");
     else
         buffer_add_int(line, (int64_t)(rng_next(random) >> (1 + rng_below(random, 63))));
 }
 
-static void add_field(rng *random, buffer *line, size_t which) {
-    static const char *const fields[] = {"index", "time",   "process", "type",  "f",     "key",
-                                         "value", "weight", "node",    "error", "extra", "Key"};
-    static const char *const types[] = {"invoke", "ok", "invoke", "ok", "fail", "info", "OK"};
-    static const char *const functions[] = {"read", "write", "read", "write", "cas", "get"};
-    const char *space = rng_chance(random, 0.1) ? " " : "";
-    buffer_printf(line, "%s%s\"%s\":%s", line->length > 1 ? "," : "", space, fields[which], space);
-    if (which == 3 || which == 4)
-        buffer_printf(line, "\"%s\"", which == 3 ? PICK(random, types) : PICK(random, functions));
-    else
-        add_value(random, line);
+static void add_value(rng *random, dialect written, buffer *line, double nests) {
+    if (!rng_chance(random, nests)) {
+        add_scalar(random, written, line);
+        return;
+    }
+    buffer_add_char(line, '[');
+    add_value(random, written, line, nests / 20);
+    do {
+        buffer_add_text(line, rng_chance(random, 0.1) ? ", " : written == DIALECT_JSON ? "," : " ");
+        add_value(random, written, line, nests / 2);
+    } while (rng_chance(random, 0.05));
+    buffer_add_char(line, ']');
 }
 
-Test(scanner, agrees_with_jansson_or_declines) {
+enum { PROCESS = 2, TYPE, FUNCTION, VALUE = 6 };
+static const char *const fields[] = {"index", "time",   "process", "type",  "f",     "key",
+                                     "value", "weight", "node",    "error", "extra", "Key",
+                                     "v",     "result", "op",      "new"};
+
+static void add_content(rng *random, dialect written, buffer *line, size_t which) {
+    static const char *const types[] = {"invoke", "ok", "invoke", "ok", "fail", "info", "OK"};
+    static const char *const functions[] = {"read", "write", "read", "write",  "cas",
+                                            "cas",  "get",   "put",  "delete", "reads"};
+    if (which == TYPE || which == FUNCTION)
+        buffer_printf(line, written == DIALECT_JSON ? "\"%s\"" : ":%s",
+                      which == TYPE ? PICK(random, types) : PICK(random, functions));
+    else
+        add_value(random, written, line, which == VALUE ? 0.5 : 0.01);
+}
+
+static void add_map(rng *random, dialect written, buffer *line) {
+    buffer_add_text(line, rng_chance(random, 0.1) ? " {" : "{");
+    size_t start = line->length, turn = rng_chance(random, 0.5) ? 0 : rng_below(random, 7);
+    for (size_t step = 0; step < COUNT_OF(fields); step++) {
+        size_t i = step < 7 ? (step + turn) % 7 : step;
+        if (!rng_chance(random, i >= PROCESS && i <= FUNCTION ? 0.99
+                                : i == VALUE                  ? 0.9
+                                : i < 7                       ? 0.5
+                                                              : 0.05))
+            continue;
+        i = rng_chance(random, 0.02) ? rng_below(random, COUNT_OF(fields)) : i;
+        const char *space = rng_chance(random, written == DIALECT_JSON ? 0.1 : 0.9) ? " " : "";
+        buffer_printf(line, "%s%s", line->length > start && rng_chance(random, 0.99) ? "," : "",
+                      space);
+        buffer_printf(line, written == DIALECT_JSON ? "\"%s\":%s" : ":%s %s", fields[i],
+                      written == DIALECT_JSON ? space : "");
+        add_content(random, written, line, i);
+    }
+    buffer_add_text(line, rng_chance(random, 0.1) ? "}," : "}");
+}
+
+static void add_columns(rng *random, buffer *line) {
+    static const char *const prefixes[] = {"", " ", "INFO  jepsen.util - ", "09:15 jepsen.util ",
+                                           "{:a "};
+    static const char *const gaps[] = {"\t", "\t", " ", "   "};
+    buffer_add_text(line, PICK(random, prefixes));
+    for (size_t i = PROCESS; i <= FUNCTION; i++) {
+        add_content(random, DIALECT_TEXT, line, i);
+        buffer_add_text(line, PICK(random, gaps));
+    }
+    add_content(random, DIALECT_TEXT, line, VALUE);
+    buffer_add_text(line, rng_chance(random, 0.1) ? "\t:timeout" : "");
+}
+
+static void hold_to_parser(dialect written) {
     int agreed = 0, declined = 0;
     buffer line = {0};
-    for (int seed = 0; seed < 150000; seed++) {
+    for (int seed = 0; seed < 100000; seed++) {
         rng random = rng_seeded(seed, 6);
         buffer_clear(&line);
-        buffer_add_char(&line, '{');
-        for (size_t i = 0; i < 12; i++)
-            if (rng_chance(&random, i >= 2 && i <= 4 ? 0.99 : i < 7 ? 0.7 : 0.08))
-                add_field(&random, &line, rng_chance(&random, 0.02) ? rng_below(&random, 12) : i);
-        buffer_add_text(&line, seed % 7 ? "}" : "}\r");
+        if (written == DIALECT_TEXT)
+            add_columns(&random, &line);
+        else
+            add_map(&random, written, &line);
+        buffer_add_text(&line, seed % 7 ? "" : "\r");
         if (seed % 3 == 0)
             line.data[rng_below(&random, line.length)] =
-                "\"\\,:{}[] 0-\x01\xff"[rng_below(&random, 13)];
-        scanner_finding finding = compare_scanners(line.data, line.length);
+                "\"\\,:{}[] 0-\x01\xff;#\t"[rng_below(&random, 16)];
+        independence independent = (independence)(seed % 5 % 3);
+        scanner_finding finding = compare_scanners(written, independent, line.data, line.length);
         require(finding != SCANNERS_DIFFER, "seed %d: %s", seed, line.data);
         ++*(finding == SCANNERS_AGREE ? &agreed : &declined);
     }
     buffer_free(&line);
-    cr_assert(agreed > 25000 && declined > 25000, "%d agreed, %d declined", agreed, declined);
+    cr_assert(agreed > 10000 && declined > 25000, "%d agreed, %d declined", agreed, declined);
+}
+
+Test(scanner, agrees_with_jansson_or_declines) {
+    hold_to_parser(DIALECT_JSON);
+}
+
+Test(scanner, agrees_with_the_edn_parser_or_declines) {
+    hold_to_parser(DIALECT_EDN);
+}
+
+Test(scanner, agrees_with_the_text_parser_or_declines) {
+    hold_to_parser(DIALECT_TEXT);
 }

@@ -1,7 +1,6 @@
 #include "tests/support/differential.h"
 
-#include "harness/formats/jsonl.h"
-#include "harness/formats/scanner.h"
+#include "harness/formats/read/records.h"
 
 #include <stdlib.h>
 
@@ -14,33 +13,57 @@ static bool same_scalar(scalar a, scalar b) {
 }
 
 static bool same_event(const event *a, const event *b) {
-    return a->time.kind == b->time.kind && a->time.whole == b->time.whole && a->index == b->index &&
-           a->type == b->type && a->f == b->f && a->style == b->style && a->weight == b->weight &&
-           a->key_hash == b->key_hash && same_scalar(a->process, b->process) &&
-           same_scalar(a->key, b->key) && same_scalar(a->node, b->node) &&
-           same_scalar(a->error, b->error) && same_scalar(a->value, b->value) &&
-           same_scalar(a->expected, b->expected);
+    return a->time.kind == b->time.kind && a->time.whole == b->time.whole &&
+           a->time.billionths == b->time.billionths && a->index == b->index && a->type == b->type &&
+           a->f == b->f && a->style == b->style && a->weight == b->weight &&
+           a->version == b->version && a->key_hash == b->key_hash &&
+           same_scalar(a->process, b->process) && same_scalar(a->key, b->key) &&
+           same_scalar(a->node, b->node) && same_scalar(a->error, b->error) &&
+           same_scalar(a->value, b->value) && same_scalar(a->expected, b->expected);
 }
 
-scanner_finding compare_scanners(const char *text, size_t length) {
+/* The general parser must find the same, and learn nothing that the scanner would have missed. */
+static bool parser_agrees(const line_method *how, span line, conventions agreed,
+                          const event *scanned, unsigned traits) {
+    static const char tag[] = "#jepsen.history.Op";
+    line = span_trim(line);
+    if (how == &edn_lines && span_starts_with(line, tag))
+        line = (span){line.text + strlen(tag), line.length - strlen(tag)};
+    pool memory = {0};
+    kav_error error;
+    record fields;
+    event general;
+    bool same = how->parse(how->context, line, &agreed, &memory, &fields) &&
+                record_to_event(&fields, &agreed, &memory, &general, &error) &&
+                same_event(scanned, &general) && fields.traits == traits && agreed.lessons == 0;
+    pool_free(&memory);
+    return same;
+}
+
+scanner_finding compare_scanners(dialect written, independence independent, const char *text,
+                                 size_t length) {
+    const line_method *how = written == DIALECT_JSON  ? &json_lines
+                             : written == DIALECT_EDN ? &edn_lines
+                                                      : &text_lines;
     const char *feed = memchr(text, '\n', length);
     length = feed ? (size_t)(feed - text) : length;
     char *line = calloc(length + 1 + SCANNER_PADDING, 1);
     memcpy(line, text, length);
     line[length++] = '\n';
-    event portable, vector, general;
-    const char *end = scan_line_portable(line, &portable);
-    scanner_finding finding =
-        end == scanner_choose()(line, &vector) ? SCANNERS_DECLINE : SCANNERS_DIFFER;
-    if (end && finding != SCANNERS_DIFFER) {
-        pool memory = {0};
-        kav_error error;
-        bool valid = jsonl_parse_line((span){line, length}, INDEPENDENT_AUTO, &memory, &general,
-                                      &error) == LINE_EVENT;
-        bool same = valid && end == line + length && same_event(&portable, &vector) &&
-                    same_event(&portable, &general);
+    const char *start = how->find_start ? how->find_start((span){line, length}) : line;
+    conventions agreed = {.independent = independent, .decided = true};
+    event scanned[2];
+    unsigned traits[2];
+    const char *ends[2] = {0};
+    for (int portable = 0; start && portable < 2; portable++)
+        ends[portable] = scanner_choose(written, &agreed, portable || scanner_must_be_portable())(
+            start, &agreed, &scanned[portable], &traits[portable]);
+    scanner_finding finding = ends[0] == ends[1] ? SCANNERS_DECLINE : SCANNERS_DIFFER;
+    if (ends[0] && finding != SCANNERS_DIFFER) {
+        bool same = ends[0] == line + length && same_event(&scanned[0], &scanned[1]) &&
+                    traits[0] == traits[1] &&
+                    parser_agrees(how, (span){line, length}, agreed, &scanned[0], traits[0]);
         finding = same ? SCANNERS_AGREE : SCANNERS_DIFFER;
-        pool_free(&memory);
     }
     free(line);
     return finding;

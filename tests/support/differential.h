@@ -1,12 +1,13 @@
-/* Holds the fast scanner to Jansson. */
+/* Holds the portable and vector scanners to the general parsers. */
 #ifndef TESTS_DIFFERENTIAL_H
 #define TESTS_DIFFERENTIAL_H
 
-#include <stddef.h>
+#include "harness/formats/lines/scanner.h"
 
 typedef enum { SCANNERS_DECLINE, SCANNERS_AGREE, SCANNERS_DIFFER } scanner_finding;
 
-/* Gives the text up to its first line feed to both scanners and to the general path. */
-scanner_finding compare_scanners(const char *text, size_t length);
+/* Looks at the first line of the text. */
+scanner_finding compare_scanners(dialect written, independence independent, const char *text,
+                                 size_t length);
 
 #endif

@@ -1,6 +1,6 @@
 #include "harness/formats/write/writer.h"
 
-#include "harness/formats/cells.h"
+#include "harness/formats/syntax/cells.h"
 #include "harness/history/scalar.h"
 
 #define ADD(out, literal) buffer_add(out, literal, sizeof(literal) - 1)

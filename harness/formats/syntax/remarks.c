@@ -1,0 +1,64 @@
+#include "harness/formats/syntax/remarks.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum { MOST_PROSE_LINES = 100 };
+
+static bool is_fence(span line) {
+    return span_starts_with(line, "```") || span_starts_with(line, "~~~");
+}
+
+static bool starts_record(span line) {
+    return span_starts_with(line, "{") || span_starts_with(line, "[") ||
+           span_starts_with(line, "(");
+}
+
+/* In EDN, #_ and a tag such as #jepsen.history.Op come before a form. */
+static bool is_edn_prefix(span line) {
+    size_t word = 1;
+    while (word < line.length && !strchr(" \t{[(", line.text[word]))
+        word++;
+    span after = span_trim((span){line.text + word, line.length - word});
+    return word > 1 &&
+           (line.text[1] == '_' ||
+            (isalpha((unsigned char)line.text[1]) &&
+             (starts_record(after) || (after.length == 0 && memchr(line.text, '.', word)))));
+}
+
+bool remark_is_comment(span line) {
+    line = span_trim(line);
+    if (span_starts_with(line, "#"))
+        return !is_edn_prefix(line);
+    bool closed = span_starts_with(line, "/*") && line.length >= 4 &&
+                  memmem(line.text + 2, line.length - 2, "*/", 2) == line.text + line.length - 2;
+    return closed || span_starts_with(line, "//") || span_starts_with(line, ";") ||
+           span_starts_with(line, "-- ");
+}
+
+bool remarks_take(remarks *self, span line) {
+    line = span_trim(line);
+    if (!is_fence(line))
+        return remark_is_comment(line) || (self->in_prose && !starts_record(line));
+    self->in_prose = self->fenced;
+    self->fenced = !self->fenced;
+    return true;
+}
+
+remarks remarks_before(span start) {
+    span line;
+    for (int i = 0; i < MOST_PROSE_LINES && span_next_line(&start, &line); i++) {
+        line = span_trim(line);
+        if (is_fence(line) || starts_record(line))
+            return (remarks){.in_prose = is_fence(line)};
+    }
+    return (remarks){0};
+}
+
+span remarks_skip(span start) {
+    remarks state = remarks_before(start);
+    for (span rest = start, line; span_next_line(&rest, &line); start = rest)
+        if (span_trim(line).length > 0 && !remarks_take(&state, line))
+            break;
+    return start;
+}
