@@ -156,7 +156,7 @@ static bool review(local_cluster *self, node_set *waiting, bool *calm, kav_error
         member *one = &self->members[place];
         reap(self, place, false);
         *calm &= !one->pauses && !one->kills && !*one->exited;
-        if (one->pauses || one->kills)
+        if (one->pauses || one->kills || (one->wiped && *one->exited))
             *waiting &= ~NODE_BIT(place);
         if (ok && *one->exited && (*waiting & NODE_BIT(place)))
             ok = error_set(error, "%s %s before it was ready", one->node.plan->name, one->exited) ||

@@ -27,7 +27,7 @@ void cluster_resume(local_cluster *self, node_set nodes);
 /* SIGKILL. The processes are gone when it returns. */
 void cluster_kill(local_cluster *self, node_set nodes);
 /* Waits until the nodes accept connections, but not for those that another fault keeps down or
- * paused. The count goes down even if it fails. */
+ * paused, nor for one that exits after a wipe. The count goes down even if it fails. */
 bool cluster_restart(local_cluster *self, node_set nodes, kav_error *error);
 /* Between a kill and its restart: puts {dir} back as it was before the first start. */
 bool cluster_wipe(local_cluster *self, node_set nodes, kav_error *error);

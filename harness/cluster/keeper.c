@@ -133,7 +133,7 @@ __attribute__((constructor)) static void serve_if_keeper(void) {
     if (*buffer_text(&orders) == ORDER_SWEEP) {
         send_number(getpid());
         receive_number(LINE, &(int){0});
-        folder_remove(orders.data + 1);
+        folder_remove(buffer_text(&orders) + 1);
     } else if (orders.length > 0) {
         keep(&orders);
     }

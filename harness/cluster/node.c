@@ -140,7 +140,7 @@ static bool launch(const local_node *self, keeper *process, const json_t *comman
     json_t *env = json_object(), *filled = layout_fill(self->where, self->plan, command, error);
     keeper_job job = {filled, env, working_folder(self), output, self->sweeper};
     bool ok = filled && (!self->plan || add_variables(self, self->plan->env, env, error));
-    if (ok && with_clock) {
+    if (ok && self->plan && with_clock) {
         ok = add_variables(self, self->plan->clock_env, env, error);
         clock_add_variables(env, self->where->folder, clock_file(self).text);
     }

@@ -13,9 +13,12 @@
 enum { DEFAULT_NODES = 3, MOST_COMMANDS = 100 };
 
 #define EACH_NAME(object, name)                                                                    \
-    for (const char *name = json_object_iter_key(json_object_iter(object)); name;                  \
-         name =                                                                                    \
-             json_object_iter_key(json_object_iter_next(object, json_object_key_to_iter(name))))
+    for (const char *(name) = name_after(object, NULL); (name); (name) = name_after(object, name))
+
+static const char *name_after(json_t *object, const char *name) {
+    return json_object_iter_key(name ? json_object_iter_next(object, json_object_key_to_iter(name))
+                                     : json_object_iter(object));
+}
 
 node_set cluster_plan_select(const cluster_plan *self, const char *name) {
     node_set chosen = 0;

@@ -52,8 +52,11 @@ void connection_close(connection *self) {
 bool connection_note_exits(connection *self, recorder *tape) {
     bool any = false;
     for (node_death ended; self->cluster && cluster_next_death(self->cluster, &ended);) {
-        char *note = string_format("after its wipe, %s %.*s, as a store may that has lost its data",
-                                   ended.node, (int)strcspn(ended.text, "\n"), ended.text);
+        const char *last_line = strrchr(ended.text, '\n');
+        char *note = string_format("after its wipe, %s %.*s, which a store may do that has lost "
+                                   "its data; its log ends: %s",
+                                   ended.node, (int)strcspn(ended.text, "\n"), ended.text,
+                                   last_line ? last_line + 1 : "");
         recorder_mark(tape, ended.excused ? MARK_NOTE : MARK_EXITED,
                       ended.excused ? note : ended.text, ended.node);
         free(note);
