@@ -1,257 +1,170 @@
-/* One key, from operations to result: the verdict, then its evidence and the measures. */
-#include "checkers/evidence/least_k.h"
-#include "checkers/evidence/verify.h"
-#include "checkers/evidence/witness.h"
-#include "checkers/model/register.h"
+/* One key, from operations to result: the verdict, then its evidence, the measures and the
+ * guarantees. */
+#include "checkers/guarantees/guarantee.h"
+#include "checkers/job.h"
 #include "checkers/registry.h"
 #include "checkers/support/error.h"
-#include "checkers/support/numbers.h"
-#include "checkers/support/parallel.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    const kav_op *ops;
-    uint32_t count;
-    kav_options options;
-    const kav_checker *checker;
-    model model;
-    staleness worst;
-    kav_result *result;
-} job;
-
-/* Memory that outlives the arena, for the result. */
-static void *result_array(arena *memory, const void *from, size_t count, size_t size) {
-    void *block = calloc(MAX(count, 1), size);
+static void *result_room(const job *self, size_t count, size_t size) {
+    void *block = allocate_large(count * size);
     if (!block)
-        arena_give_up(memory, "out of memory");
-    return from ? memcpy(block, from, count * size) : block;
+        arena_give_up(self->key.m.reg.arena, "out of memory");
+    return block;
 }
 
-static int compare_positions(const void *a, const void *b) {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
+void *job_result_array(const job *self, const void *from, size_t count, size_t size) {
+    void *block = result_room(self, count, size);
+    return from ? memcpy(block, from, count * size) : memset(block, 0, count * size);
 }
 
-static void set_witness(kav_result *result, arena *memory, witness found) {
-    qsort(found.ops, found.count, sizeof *found.ops, compare_positions);
-    result->witness = result_array(memory, found.ops, found.count, sizeof *found.ops);
-    result->witness_count = found.count;
-    result->witness_minimal = found.minimal;
-    result->culprit = found.culprit;
-}
-
-/* Runs a checker, and believes a pass only once its order is verified. */
-static kav_verdict decide(const kav_register *reg, const kav_checker *checker, uint64_t k,
-                          uint32_t *culprit) {
-    size_t mark = arena_mark(reg->arena);
-    size_t room = checker->any_values ? reg->op_count : reg->cluster_count;
-    kav_proof proof = {ARENA_ZEROED(reg->arena, uint32_t, room), 0, KAV_NOWHERE};
-    kav_verdict verdict = checker->decide(reg, k, &proof);
-    arena_release(reg->arena, mark + 1);
-    const char *flaw = verdict > KAV_UNKNOWN ? "it is no verdict"
-                       : verdict != KAV_PASS ? NULL
-                       : checker->any_values
-                           ? verify_linearization(reg, proof.order, proof.length)
-                           : verify_write_order(reg, proof.order, k, checker->weighted);
-    if (flaw)
-        arena_give_up(reg->arena, "internal error: the %s checker's pass does not verify: %s",
-                      checker->name, flaw);
-    arena_release(reg->arena, mark);
-    if (culprit)
-        *culprit = proof.culprit;
-    return verdict;
-}
-
-static void set_atomic(kav_result *result) {
-    result->min_k_lower = result->min_k_upper = 1;
-    result->gamma = 0;
-    result->measured = true;
-}
-
-static void count_versions(job *self) {
-    const kav_register *reg = &self->model.reg;
+void job_measure(job *self) {
     kav_result *result = self->result;
-    result->behind = result_array(reg->arena, NULL, reg->op_count, sizeof *result->behind);
-    self->worst = measure_versions(reg, false, result->behind);
-    result->stale_reads = self->worst.stale_reads;
-    result->measured = true;
+    result->behind = job_result_array(self, NULL, self->count, sizeof *result->behind);
+    self->key.worst = measure_versions(&self->key.m, false, result->behind);
+    self->key.is_measured = true;
+    result->stale_reads = self->key.worst.stale_reads;
     if (result->stale_reads == 0) {
         free(result->behind);
         result->behind = NULL;
     }
-    if (self->checker->weighted)
-        self->worst = measure_versions(reg, true, NULL);
 }
 
-static void find_least_k(arena *memory, void *context) {
-    job *self = context;
-    kav_register reg = self->model.reg;
-    reg.arena = memory;
-    bool weighted = self->checker->weighted;
-    uint32_t *order = ARENA_ARRAY(memory, uint32_t, reg.cluster_count);
-    k_bounds bounds = least_k(&reg, weighted, self->worst.cost, order);
-    const char *flaw = verify_write_order(&reg, order, bounds.upper, weighted);
-    if (flaw)
-        arena_give_up(memory, "internal error: the least k does not verify: %s", flaw);
-    self->result->min_k_lower = bounds.lower;
-    self->result->min_k_upper = bounds.upper;
+static uint32_t *copy_witness(const job *self, witness shown) {
+    return job_result_array(self, shown.ops, shown.count, sizeof *shown.ops);
 }
 
-static void find_gamma_and_witness(arena *memory, void *context) {
-    job *self = context;
-    kav_register reg = self->model.reg;
-    reg.arena = memory;
-    self->result->gamma = measure_gamma(&reg);
-    if (self->result->verdict == KAV_FAIL)
-        set_witness(self->result, memory,
-                    witness_find(&reg, self->options.k, self->checker->weighted, self->worst,
-                                 self->options.patient));
-}
-
-typedef struct {
-    void (*run)(arena *memory, void *context);
-    job *owner;
-    bool finished;
-    kav_error error;
-} side_job;
-
-static void run_side_job(void *context, size_t item, unsigned worker) {
-    (void)worker;
-    side_job *side = (side_job *)context + item;
-    side->finished = arena_run(side->run, side->owner, &side->error);
-}
-
-/* Searching for the least k can use up the budget, so on one thread it goes last. */
-static void measure(job *self) {
-    count_versions(self);
-    side_job sides[] = {{.run = find_gamma_and_witness, .owner = self},
-                        {.run = find_least_k, .owner = self}};
-    kav_parallel(self->count < 10000 ? 1 : self->options.threads, 2, run_side_job, sides);
-    for (size_t i = 0; i < COUNT_OF(sides); i++)
-        if (!sides[i].finished)
-            arena_give_up(self->model.reg.arena, "%s", sides[i].error.text);
-}
-
-/* The verdict and the bounds were found separately, and each is proven. They must agree. */
-static void reconcile(job *self) {
-    kav_result *result = self->result;
-    uint64_t k = self->options.k;
-    if (result->verdict == KAV_PASS)
-        result->min_k_upper = MIN(result->min_k_upper, k);
-    else if (result->verdict == KAV_FAIL)
-        result->min_k_lower = MAX(result->min_k_lower, k + 1);
-    if (result->min_k_lower > result->min_k_upper)
-        arena_give_up(self->model.reg.arena,
-                      "internal error: the %s checker's verdict contradicts the least k",
-                      self->checker->name);
-}
-
-static void judge_clusters(job *self) {
-    const kav_register *reg = &self->model.reg;
-    kav_result *result = self->result;
-    uint64_t k = self->options.k;
-    result->verdict = decide(reg, self->checker, k, NULL);
-    if (self->options.verdict_only) {
-        result->min_k_lower = result->verdict == KAV_FAIL ? k + 1 : 1;
-        result->min_k_upper = result->verdict == KAV_PASS ? k : 0;
-        return;
+static void report_guarantee(const job *self, const finding *found, kav_guarantee_result *out) {
+    out->shown = true;
+    out->verdict = found->verdict;
+    if (found->verdict == KAV_FAIL && !found->confirmed) {
+        out->verdict = KAV_UNKNOWN;
+        out->reason = "it seems to fail, but the witness is too large to confirm";
+    } else if (found->verdict == KAV_UNKNOWN) {
+        out->reason = found->reason ? found->reason : "the search's budget ran out";
+    } else if (found->verdict == KAV_FAIL) {
+        out->witness = copy_witness(self, found->shown);
+        out->witness_count = found->shown.count;
+        out->culprit = found->shown.culprit;
+        out->has_cause = found->has_cause;
+        out->cause = found->cause;
     }
-    bool atomic = k == 1 && result->verdict == KAV_PASS;
-    if (!atomic && !self->checker->weighted && self->checker != &zones_checker)
-        atomic = decide(reg, &zones_checker, 1, NULL) == KAV_PASS;
-    if (atomic)
-        set_atomic(result);
-    else
-        measure(self);
-
-    /* The weighted search may run out where the bounds do not. */
-    bool by_bounds = self->checker == &exact_checker || self->checker == &weighted_checker;
-    if (result->verdict == KAV_UNKNOWN && by_bounds && result->min_k_upper <= k)
-        result->verdict = KAV_PASS;
-    if (result->verdict == KAV_UNKNOWN && by_bounds && result->min_k_lower > k) {
-        result->verdict = KAV_FAIL;
-        find_gamma_and_witness(reg->arena, self);
-    }
-    reconcile(self);
 }
 
-static void judge_any_values(job *self) {
-    const kav_register *reg = &self->model.reg;
+static void report_guarantees(job *self) {
+    const model *m = &self->key.m;
     kav_result *result = self->result;
-    uint32_t culprit;
-    result->verdict = decide(reg, self->checker, 1, &culprit);
-    result->min_k_lower = result->verdict == KAV_FAIL ? 2 : 1;
-    if (result->verdict == KAV_PASS)
-        set_atomic(result);
-    if (result->verdict != KAV_FAIL)
-        return;
-    if (self->options.k > 1) {
-        result->verdict = KAV_UNKNOWN;
-        result->reason = "it fails k=1, and with repeated values or CAS no larger k can be decided";
-        return;
+    result->age = 0;
+    if (result->behind) {
+        result->ages = job_result_array(self, NULL, self->count, sizeof *result->ages);
+        result->age = measure_ages(m, result->behind, result->ages);
     }
-    /* An outside checker's fail needs evidence too. */
-    kav_verdict confirmed =
-        self->checker == &search_checker ? KAV_FAIL : decide(reg, &search_checker, 1, &culprit);
-    if (confirmed == KAV_PASS)
-        arena_give_up(reg->arena, "internal error: the %s checker fails an atomic history",
-                      self->checker->name);
-    if (confirmed == KAV_FAIL && !self->options.verdict_only)
-        set_witness(result, reg->arena, witness_find_any(reg, culprit, self->options.patient));
+    result->since_write = result_room(self, self->count, sizeof *result->since_write);
+    write_times acknowledged = measure_since_write(m, result->since_write);
+
+    review all = {.key = &self->key,
+                  .recorded = self->ops,
+                  .options = &self->options,
+                  .ages = result->ages,
+                  .acknowledged = &acknowledged,
+                  .atomic = self->atomic};
+    bool shown[KAV_GUARANTEE_COUNT];
+    guarantees_judge(&all, self->no_k.verdict == KAV_FAIL ? &self->no_k : NULL, shown);
+    for (int i = 0; i < KAV_GUARANTEE_COUNT; i++)
+        if (shown[i])
+            report_guarantee(self, &all.found[i], &result->guarantees[i]);
 }
 
-/* An anomaly rules out every k. */
-static void judge_anomalies(job *self) {
-    const model *m = &self->model;
+static void report_witness(job *self) {
+    const finding *found = &self->asked;
     kav_result *result = self->result;
-    if (!self->options.verdict_only && m->reg.clusters)
-        count_versions(self);
-    else if (!self->options.verdict_only && self->checker->any_values && self->options.k == 1)
-        judge_any_values(self); /* something may be unexplained even earlier */
-    result->verdict = KAV_FAIL;
-    result->min_k_lower = 0;
-    result->anomalies =
-        result_array(m->reg.arena, m->anomalies, m->anomaly_count, sizeof *m->anomalies);
+    result->witness = copy_witness(self, found->shown);
+    result->witness_count = found->shown.count;
+    result->witness_minimal = found->shown.minimal;
+    result->culprit = found->shown.culprit;
+    result->has_cause = found->has_cause;
+    result->cause = found->cause;
+    kav_value *values;
+    if (!self->checker->weighted)
+        result->possible_count =
+            finding_possible_values(found, &self->key.m, self->options.k, &values);
+    if (result->possible_count > 0)
+        result->possible = job_result_array(self, values, result->possible_count, sizeof *values);
+}
+
+/* A built-in checker gives up only for time or memory. */
+static void report_limit(const job *self) {
+    kav_result *result = self->result;
+    if (result->verdict != KAV_UNKNOWN) {
+        bool is_open = result->min_k_lower != result->min_k_upper && !self->options.verdict_only;
+        result->limit = is_open ? KAV_TIME_LIMIT : KAV_NO_LIMIT;
+    } else if (self->asked.reason) {
+        result->reason = self->asked.reason;
+    } else if (deadline_has_passed(self->options.deadline)) {
+        result->limit = KAV_TIME_LIMIT;
+        result->reason = "the time budget ran out";
+    } else if (kav_checker_find(self->checker->name) == self->checker) {
+        result->limit = KAV_MEMORY_LIMIT;
+        result->reason = "the search's memory budget ran out";
+    } else {
+        result->reason = "the checker could not decide, or its fail could not be shown";
+    }
+}
+
+static void report(job *self) {
+    const model *m = &self->key.m;
+    kav_result *result = self->result;
+    result->verdict = self->asked.verdict;
+    result->confirmed = self->asked.confirmed;
+    result->reads = m->reads;
+    result->writes = m->writes;
+    result->uncertain_reads = m->uncertain_reads;
+    result->measured = !self->options.verdict_only || self->options.guarantees;
+    result->order_count = self->order.length;
+    if (self->order.k == 0) {
+        free(result->order);
+        result->order = NULL;
+    }
+    if (result->min_k_lower == result->min_k_upper)
+        result->min_k = result->min_k_lower;
+    if (m->anomaly_count > 0)
+        result->anomalies =
+            job_result_array(self, m->anomalies, m->anomaly_count, sizeof *m->anomalies);
     result->anomaly_count = m->anomaly_count;
-    for (uint32_t i = 0; i < m->anomaly_count && result->witness; i++)
-        if (m->anomalies[i].read == result->culprit) {
-            free(result->witness);
-            result->witness = NULL;
-            m->anomalies[0] = m->anomalies[i];
-        }
-    if (!result->witness && !self->options.verdict_only) {
-        uint32_t ops[] = {m->anomalies[0].read, m->anomalies[0].write};
-        set_witness(result, m->reg.arena,
-                    (witness){ops, 1 + (ops[1] != KAV_NOWHERE), ops[0], true});
-    }
+    report_limit(self);
+    if (result->verdict == KAV_FAIL && !self->options.verdict_only)
+        report_witness(self);
+    if (self->options.guarantees)
+        report_guarantees(self);
 }
 
 static void judge(arena *memory, void *context) {
     job *self = context;
-    kav_result *result = self->result;
-    self->model =
-        model_build(memory, self->ops, self->count, &self->options, self->checker->weighted);
-    if (!self->checker->decide)
-        self->checker = registry_choose(&self->model.reg, self->options.k);
-    result->checker = self->checker->name;
-    result->reads = self->model.reads;
-    result->writes = self->model.writes;
-
-    if (self->model.anomaly_count > 0)
-        judge_anomalies(self);
-    else if (self->model.reg.clusters)
-        judge_clusters(self);
-    else if (self->checker->any_values)
-        judge_any_values(self);
+    const kav_options *options = &self->options;
+    self->key =
+        inquiry_of(model_build(memory, self->ops, self->count, options, self->checker->weighted),
+                   options->patient && !options->verdict_only);
+    if (options->keep_order) {
+        self->order.ops = self->result->order = result_room(self, self->count, sizeof(uint32_t));
+        self->key.m.order = &self->order;
+    }
+    if (!self->checker->decide && self->key.m.plain)
+        self->checker = registry_choose(options->k);
+    self->result->checker = self->checker->name;
+    if (self->key.m.plain)
+        job_judge_plain(self);
     else
-        result->reason = "it has repeated values or CAS, which only the search checker takes";
-
-    if (result->verdict == KAV_UNKNOWN && !result->reason)
-        result->reason = "the checker's time or memory budget ran out";
-    if (result->min_k_lower == result->min_k_upper)
-        result->min_k = result->min_k_lower;
+        job_judge_any(self);
+    /* An outside checker's word is not enough. */
+    if (self->asked.verdict == KAV_FAIL && !self->asked.confirmed &&
+        kav_checker_find(self->checker->name) != self->checker &&
+        settle(&self->key.m, options->k, EFFORT_ALL).verdict != KAV_FAIL) {
+        self->asked = (finding){KAV_UNKNOWN};
+        self->result->min_k_lower = 1;
+    }
+    report(self);
 }
 
 kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *options,
@@ -283,8 +196,14 @@ kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *option
 void kav_result_free(kav_result *result) {
     if (!result)
         return;
+    for (int i = 0; i < KAV_GUARANTEE_COUNT; i++)
+        free(result->guarantees[i].witness);
     free(result->behind);
     free(result->anomalies);
     free(result->witness);
+    free(result->possible);
+    free(result->ages);
+    free(result->since_write);
+    free(result->order);
     free(result);
 }

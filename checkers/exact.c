@@ -113,8 +113,10 @@ kav_verdict exact_solve(const schedule *problem, uint64_t k, uint32_t *order) {
         self.ceiling[t] += self.ceiling[t - 1];
     }
     kav_verdict verdict = settle(&self);
-    for (uint32_t i = 0; i < n && verdict == KAV_PASS; i++)
+    for (uint32_t i = 0; i < n && verdict == KAV_PASS; i++) {
+        assert(self.slot[i] <= self.C[i + 1] && self.C[i + 1] <= n);
         order[self.slot[i] - 1] = i;
+    }
     arena_release(memory, mark);
     return verdict;
 }

@@ -93,6 +93,7 @@ typedef struct {
     bool nil_matches_any; /* Knossos's rule: a read of KAV_NONE says nothing, and is dropped */
     bool has_final_reads;
     int64_t final_reads_from; /* reads that start at or after this are the final reads */
+    bool keep_order;          /* hand back the proof, as `order` */
 } kav_options;
 
 /* The comments say what `read` and `write` of a kav_anomaly are. */
@@ -158,7 +159,7 @@ typedef struct {
     kav_limit limit; /* what ran out, if that left the verdict or the least k unknown */
     bool has_cause;  /* the witness shows something that has a name */
     kav_anomaly cause;
-    kav_value *possible; /* what the culprit could have seen, given the rest of the witness */
+    kav_value *possible; /* what the culprit could have seen in place of its value */
     size_t possible_count;
 
     /* Reads that more than one write could explain. Each is measured against the write that
@@ -173,6 +174,11 @@ typedef struct {
      * a read that ended ok, is no anomaly, and follows such a write. */
     int64_t *since_write;
     kav_guarantee_result guarantees[KAV_GUARANTEE_COUNT];
+
+    /* With `keep_order`: an order that respects real time, and for which `min_k_upper` holds. It
+     * has all that ended ok, and the unknown writes that it uses. NULL if there is none. */
+    uint32_t *order;
+    size_t order_count;
 } kav_result;
 
 /* Checks the operations of one key, given in any order. Returns NULL with a message for bad

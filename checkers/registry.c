@@ -42,8 +42,6 @@ bool kav_checker_accepts(const kav_checker *checker, uint64_t k, kav_error *erro
     return true;
 }
 
-const kav_checker *registry_choose(const kav_register *reg, uint64_t k) {
-    if (!reg->clusters)
-        return &search_checker;
+const kav_checker *registry_choose(uint64_t k) {
     return k == 1 ? &zones_checker : k == 2 ? &fzf_checker : &exact_checker;
 }

@@ -9,7 +9,11 @@ extern const kav_checker zones_checker, lbt_checker, fzf_checker, exact_checker,
 
 schedule_solver exact_solve, weighted_solve;
 
-/* The checker that `auto` uses for this register and k. */
-const kav_checker *registry_choose(const kav_register *reg, uint64_t k);
+/* `search`, but it gives up after `patience` steps without progress. Unless it passes, the proof's
+ * culprit is where it stuck. */
+kav_verdict search_patiently(const kav_register *reg, int64_t patience, kav_proof *proof);
+
+/* The checker that `auto` uses for distinct values without CAS. */
+const kav_checker *registry_choose(uint64_t k);
 
 #endif

@@ -9,12 +9,11 @@
  * 4. A dead end notes which kinds of timed-out step it ran out of. It then stands for every state
  *    that has used as many of those, whatever else it has used.
  *
- * A lavish search runs first, in which a timed-out step may be used any number of times. It has no
- * counts to explore, and what it cannot explain, nothing can. */
+ * If that sticks, a relaxed search runs, in which a timed-out step may be used any number of
+ * times. It has no counts to explore, and what it cannot explain, nothing can. */
 #include "checkers/model/frontier.h"
-#include "checkers/model/steps.h"
+#include "checkers/model/stock.h"
 #include "checkers/registry.h"
-#include "checkers/support/memo.h"
 #include "checkers/support/numbers.h"
 
 #include <string.h>
@@ -38,24 +37,19 @@ typedef struct {
 typedef struct {
     step_set steps;
     frontier edge;
-    bool lavish;
+    bool relaxed; /* timed-out steps may be used again */
     arena *memory;
     frame *path;
     size_t path_room;
     uint32_t depth, furthest;
-    uint32_t *used;               /* of each class */
-    uint32_t *spent, spent_count; /* the classes with any used, in order of first use */
-    uint64_t *wanted_at, visit;   /* a value is wanted if it has the number of this visit */
+    uint32_t cut; /* `furthest` when the dead ends were last forgotten */
+    stock spare;
+    uint64_t *wanted_at, visit; /* a value is wanted if it has the number of this visit */
     bool any_wanted;
-    memo dead_ends;
     uint32_t *state, *ready, ready_count; /* the ready steps are part of the state's words */
 } search;
 
-enum { STATE_HEAD = 3 };
-
-static uint64_t class_bit(uint32_t class) {
-    return UINT64_C(1) << class % 64;
-}
+enum { STATE_HEAD = 3, BRIEF_PATIENCE = 100 };
 
 /* Just after a timed-out step, only a step that needs its value makes sense. */
 static bool in_detour(const search *self) {
@@ -125,16 +119,12 @@ static bool goes_in_circle(const search *self, const step *s) {
 
 static bool is_worth_using(search *self, uint32_t class, bool directly) {
     const step_class *kind = &self->steps.classes[class];
-    uint32_t leaves = kind->members[0].leaves, used = self->used[class];
+    uint32_t leaves = kind->members[0].leaves;
     if (is_wanted(self, leaves) != directly || (!directly && !leads_on(self, leaves)))
         return false;
-    if (!self->lavish && goes_in_circle(self, &kind->members[0]))
+    if (!self->relaxed && goes_in_circle(self, &kind->members[0]))
         return false;
-    if (used < kind->size && kind->members[used].after <= self->edge.done)
-        return true;
-    if (used > 0)
-        self->path[self->depth].ran_out |= class_bit(class);
-    return false;
+    return stock_has(&self->spare, class, self->edge.done, &self->path[self->depth].ran_out);
 }
 
 /* Tries the classes that can follow the current value: first those that lead straight to a wanted
@@ -176,7 +166,7 @@ static move next_move(search *self) {
 }
 
 static const step *step_of_move(const search *self, move m) {
-    return m.kind == MOVE_TIMED_OUT ? &self->steps.classes[m.item].members[self->used[m.item]]
+    return m.kind == MOVE_TIMED_OUT ? stock_next(&self->spare, m.item)
                                     : &self->steps.certain[m.item];
 }
 
@@ -196,8 +186,8 @@ static void advance(search *self, move m) {
     }
     if (m.kind != MOVE_TIMED_OUT)
         frontier_place(&self->edge, m.item);
-    else if (!self->lavish && self->used[m.item]++ == 0)
-        self->spent[self->spent_count++] = m.item;
+    else if (!self->relaxed)
+        stock_take(&self->spare, m.item);
     self->furthest = MAX(self->furthest, self->edge.done);
 }
 
@@ -206,8 +196,8 @@ static void retreat(search *self) {
     here->ran_out |= here[1].ran_out;
     if (here->taken.kind != MOVE_TIMED_OUT)
         frontier_undo(&self->edge, here->taken.item);
-    else if (!self->lavish && --self->used[here->taken.item] == 0)
-        self->spent_count--;
+    else if (!self->relaxed)
+        stock_put_back(&self->spare, here->taken.item);
 }
 
 static uint32_t describe_state(search *self) {
@@ -218,50 +208,48 @@ static uint32_t describe_state(search *self) {
     return STATE_HEAD + self->ready_count;
 }
 
-/* The note is `ran_out`, then a class and its count for each class that it names. */
-static bool remember(search *self) {
-    uint64_t ran_out = self->path[self->depth].ran_out;
-    uint32_t length = describe_state(self), *note = self->state + length, size = 2;
-    note[0] = (uint32_t)ran_out;
-    note[1] = (uint32_t)(ran_out >> 32);
-    for (uint32_t i = 0; i < self->spent_count && ran_out; i++)
-        if (ran_out & class_bit(self->spent[i])) {
-            note[size++] = self->spent[i];
-            note[size++] = self->used[self->spent[i]];
-        }
-    return memo_add(&self->dead_ends, self->state, length, size);
-}
-
-static bool is_dead_end(search *self, budget *time) {
-    uint32_t length = describe_state(self);
-    for (const memo_entry *entry = NULL;
-         (entry = memo_find(&self->dead_ends, self->state, length, entry));) {
-        const uint32_t *note = entry->words + length;
-        uint32_t i = 2;
-        while (i < entry->note_length && self->used[note[i]] >= note[i + 1])
-            i += 2;
-        budget_spend(time, 1);
-        if (i == entry->note_length) {
-            self->path[self->depth].ran_out = (uint64_t)note[1] << 32 | note[0];
+/* Whether a quiet point, which no certain step spans, was passed since the last cut. */
+static bool may_cut(const search *self) {
+    uint32_t least_after = UINT32_MAX;
+    for (uint32_t i = self->steps.certain_count; i-- > self->cut + 1;) {
+        least_after = MIN(least_after, self->steps.certain[i].after);
+        if (i <= self->furthest && least_after == i)
             return true;
-        }
     }
     return false;
 }
 
+/* What lies before a quiet point is seldom needed again, so the memory can be used afresh. */
+static bool remember(search *self) {
+    uint64_t ran_out = self->path[self->depth].ran_out;
+    while (!stock_remember(&self->spare, self->state, describe_state(self), ran_out)) {
+        if (!may_cut(self))
+            return false;
+        self->cut = self->furthest;
+        memo_forget(&self->spare.dead_ends);
+    }
+    return true;
+}
+
+static bool is_dead_end(search *self, budget *time) {
+    return self->spare.dead_ends.count > 0 &&
+           stock_recalls(&self->spare, self->state, describe_state(self),
+                         &self->path[self->depth].ran_out, time);
+}
+
 /* Passes once the first `goal` certain steps are placed. */
-static kav_verdict explore(search *self, uint32_t goal, int64_t effort, budget *time) {
-    while (self->edge.done < goal) {
+static kav_verdict explore(search *self, uint32_t goal, int64_t patience, budget *time) {
+    for (progress clock = {patience}; self->edge.done < goal;) {
         look_around(self);
-        if (effort-- == 0 || budget_spend(time, self->ready_count))
+        if (progress_stalls(&clock, self->furthest) || budget_spend(time, self->ready_count))
             return KAV_UNKNOWN;
-        /* A lavish search may not enter any state twice. In the other, what a detour can do
+        /* A relaxed search may not enter any state twice. In the other, what a detour can do
          * depends on the way there, so only states outside detours are remembered, on leaving. */
         bool arrived = self->path[self->depth].cursor == 0,
-             matters = self->lavish || !in_detour(self);
+             matters = self->relaxed || !in_detour(self);
         bool known = arrived && matters && is_dead_end(self, time);
         move m = known ? (move){MOVE_NONE, 0} : next_move(self);
-        if (!known && matters && (self->lavish ? arrived : m.kind == MOVE_NONE) && !remember(self))
+        if (!known && matters && (self->relaxed ? arrived : m.kind == MOVE_NONE) && !remember(self))
             return KAV_UNKNOWN;
         if (m.kind != MOVE_NONE)
             advance(self, m);
@@ -294,7 +282,7 @@ static void write_proof(search *self, kav_proof *proof) {
     }
 }
 
-static search search_new(const kav_register *reg, step_set steps, bool lavish) {
+static search search_new(const kav_register *reg, step_set steps, bool relaxed) {
     arena *memory = reg->arena;
     size_t n = steps.certain_count, classes = steps.class_count;
     uint32_t *after = ARENA_ARRAY(memory, uint32_t, n);
@@ -303,41 +291,55 @@ static search search_new(const kav_register *reg, step_set steps, bool lavish) {
     uint32_t *state = ARENA_ARRAY(memory, uint32_t, STATE_HEAD + n + 2 + 2 * classes);
     return (search){.steps = steps,
                     .edge = frontier_new(memory, after, steps.certain_count),
-                    .lavish = lavish,
+                    .relaxed = relaxed,
                     .memory = memory,
                     .path = ARENA_ZEROED(memory, frame, n + 1),
                     .path_room = n + 1,
-                    .used = ARENA_ZEROED(memory, uint32_t, classes),
-                    .spent = ARENA_ARRAY(memory, uint32_t, classes),
+                    .spare = stock_new(reg, &steps),
                     .wanted_at = ARENA_ZEROED(memory, uint64_t, steps.value_count),
-                    .dead_ends = memo_new(memory, reg->search_memory),
                     .state = state,
                     .ready = state + STATE_HEAD};
 }
 
+/* One search. `reached` gets the step at which it stuck. */
+static kav_verdict attempt(const kav_register *reg, step_set steps, bool relaxed, uint32_t goal,
+                           int64_t patience, kav_proof *proof, uint32_t *reached) {
+    size_t mark = arena_mark(reg->arena);
+    budget time = {.deadline = reg->deadline};
+    search self = search_new(reg, relaxed ? steps_relaxed(reg, steps) : steps, relaxed);
+    kav_verdict verdict = explore(&self, goal, patience, &time);
+    *reached = self.furthest;
+    if (verdict == KAV_PASS && !relaxed)
+        write_proof(&self, proof);
+    arena_release(reg->arena, mark);
+    return verdict;
+}
+
+kav_verdict search_patiently(const kav_register *reg, int64_t patience, kav_proof *proof) {
+    step_set steps = steps_build(reg);
+    uint32_t all = steps.certain_count, reached, refuted;
+    int64_t brief = steps.class_count > 0 ? MIN(patience, BRIEF_PATIENCE) : patience;
+    kav_verdict verdict = attempt(reg, steps, false, all, brief, proof, &reached);
+    if (verdict == KAV_UNKNOWN && steps.class_count > 0) {
+        if (attempt(reg, steps, true, all, patience, proof, &refuted) == KAV_FAIL) {
+            /* What is left to learn is whether it sticks even earlier. */
+            int64_t enough = MIN(patience, 256 * (int64_t)refuted + 100000);
+            if (reached == refuted ||
+                attempt(reg, steps, false, refuted, enough, proof, &reached) != KAV_FAIL)
+                reached = refuted;
+            verdict = KAV_FAIL;
+        } else if (patience > brief) {
+            verdict = attempt(reg, steps, false, all, patience, proof, &reached);
+        }
+    }
+    if (verdict != KAV_PASS)
+        proof->culprit = steps.certain[reached].op;
+    return verdict;
+}
+
 static kav_verdict search_decide(const kav_register *reg, uint64_t k, kav_proof *proof) {
     (void)k;
-    step_set steps = steps_build(reg);
-    budget time = {.deadline = reg->deadline};
-    uint32_t goal = steps.certain_count;
-    if (steps.class_count > 0) {
-        size_t mark = arena_mark(reg->arena);
-        search lavish = search_new(reg, steps_made_lavish(reg, steps), true);
-        if (explore(&lavish, goal, INT64_MAX, &time) == KAV_FAIL)
-            goal = lavish.furthest; /* what is left to learn is whether it sticks even earlier */
-        arena_release(reg->arena, mark);
-    }
-    search self = search_new(reg, steps, false);
-    bool refuted = goal < steps.certain_count;
-    kav_verdict verdict =
-        explore(&self, goal, refuted ? 256 * (int64_t)goal + 100000 : INT64_MAX, &time);
-    if (verdict == KAV_FAIL || refuted) {
-        proof->culprit = steps.certain[verdict == KAV_FAIL ? self.furthest : goal].op;
-        return KAV_FAIL;
-    }
-    if (verdict == KAV_PASS)
-        write_proof(&self, proof);
-    return verdict;
+    return search_patiently(reg, INT64_MAX, proof);
 }
 
 const kav_checker search_checker = {

@@ -16,9 +16,3 @@ kav_verdict kav_verdict_worst(kav_verdict a, kav_verdict b) {
         return KAV_FAIL;
     return a == KAV_PASS ? b : a;
 }
-
-const char *kav_guarantee_name(kav_guarantee guarantee) {
-    static const char *const names[] = {"atomic",          "regular",          "safe",
-                                        "monotonic-reads", "read-your-writes", "converges"};
-    return names[guarantee];
-}

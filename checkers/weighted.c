@@ -1,89 +1,54 @@
 /* The paper's weighted k: a read costs the weight of its write and of the writes in between.
- * That is NP-complete, so each chunk is searched, first write to last, remembering dead ends.
- *
- * Placing a write that is read makes a promise: that its first b writes will all be placed before
- * the weight since reaches k. A promise's slack is the weight that other writes may still take. */
+ * That is NP-complete, so each chunk is searched, first write to last, remembering dead ends. */
 #include "checkers/model/frontier.h"
+#include "checkers/model/promises.h"
 #include "checkers/registry.h"
 #include "checkers/support/memo.h"
 #include "checkers/support/numbers.h"
-#include "checkers/support/sums.h"
 
 #include <assert.h>
 
 typedef struct {
-    uint32_t b;
-    int64_t slack;
-} promise;
-
-typedef struct {
-    uint32_t oldest, count; /* the promises from `oldest` up to `count` are open */
-} promise_range;
-
-typedef struct {
     const schedule *problem;
-    int64_t k;
     frontier edge;
-    sums unplaced; /* weights */
-    /* By increasing b. A later promise for no more writes follows from an earlier one. */
-    promise *promises;
-    promise_range open, *open_before;
+    promises owed;
+    promise_range *open_before;
     memo dead_ends;
     bool *has_dead_end;                   /* for each value of edge.done */
     uint32_t *state, *ready, ready_count; /* the ready writes are part of the state's words */
     uint32_t furthest;
 } search;
 
-/* Whether the write's last read would have to wait for other writes. */
-static bool makes_promise(const search *self, uint32_t i) {
-    uint32_t done = self->edge.done, b = self->problem->b[i];
-    return b > done + (i == done);
+static commitment commitment_of(const search *self, uint32_t i) {
+    return (commitment){i, self->problem->b[i], self->problem->weight[i]};
 }
 
-static int64_t slack_of(const search *self, uint32_t i) {
-    uint32_t b = self->problem->b[i];
-    return self->k - sums_below(&self->unplaced, b) - (i >= b ? self->problem->weight[i] : 0);
+static bool makes_promise(const search *self, uint32_t i) {
+    return commitment_binds(commitment_of(self, i), self->edge.done);
 }
 
 static bool fits(const search *self, uint32_t i) {
-    for (uint32_t p = self->open.oldest; p < self->open.count && self->promises[p].b <= i; p++)
-        if (self->promises[p].slack < self->problem->weight[i])
-            return false;
-    return !makes_promise(self, i) || slack_of(self, i) >= 0;
-}
-
-static void charge(search *self, uint32_t i, int64_t weight) {
-    for (uint32_t p = self->open.oldest; p < self->open.count && self->promises[p].b <= i; p++)
-        self->promises[p].slack -= weight;
-    sums_add(&self->unplaced, i, -weight);
+    return promises_allow(&self->owed, commitment_of(self, i), self->edge.done);
 }
 
 static void place(search *self, uint32_t i) {
-    promise_range *open = &self->open;
-    promise made = {self->problem->b[i], slack_of(self, i)};
-    bool is_new = makes_promise(self, i) &&
-                  (open->count == open->oldest || self->promises[open->count - 1].b < made.b);
-    self->open_before[i] = *open;
-    charge(self, i, self->problem->weight[i]);
-    if (is_new)
-        self->promises[open->count++] = made;
+    self->open_before[i] = self->owed.open;
+    promises_make(&self->owed, commitment_of(self, i), self->edge.done);
     frontier_place(&self->edge, i);
-    while (open->oldest < open->count && self->promises[open->oldest].b <= self->edge.done)
-        open->oldest++;
+    promises_close(&self->owed, self->edge.done);
     self->furthest = MAX(self->furthest, self->edge.done);
 }
 
 static void undo(search *self, uint32_t i) {
     frontier_undo(&self->edge, i);
-    self->open = self->open_before[i];
-    charge(self, i, -(int64_t)self->problem->weight[i]);
+    promises_undo(&self->owed, commitment_of(self, i), self->open_before[i]);
 }
 
 /* A write that takes no slack and makes no promise is never better placed later. */
 static uint32_t free_move(const search *self) {
     if (!makes_promise(self, self->edge.done))
         return self->edge.done;
-    for (uint32_t r = 0; r < self->ready_count && self->open.oldest == self->open.count; r++)
+    for (uint32_t r = 0; r < self->ready_count && !promises_are_open(&self->owed); r++)
         if (!makes_promise(self, self->ready[r]))
             return self->ready[r];
     return KAV_NOWHERE;
@@ -119,12 +84,7 @@ static uint32_t describe_state(search *self) {
     uint32_t length = 2 + self->ready_count;
     self->state[0] = self->edge.done;
     self->state[1] = self->ready_count;
-    for (uint32_t p = self->open.oldest; p < self->open.count; p++) {
-        self->state[length++] = self->promises[p].b;
-        self->state[length++] = (uint32_t)self->promises[p].slack;
-        self->state[length++] = (uint32_t)(self->promises[p].slack >> 32);
-    }
-    return length;
+    return length + promises_describe(&self->owed, self->state + length);
 }
 
 static kav_verdict explore(search *self, uint64_t steps, uint32_t *order) {
@@ -157,17 +117,15 @@ static kav_verdict attempt(const schedule *problem, uint64_t k, uint64_t steps, 
     size_t mark = arena_mark(memory);
     uint32_t n = problem->n, *state = ARENA_ARRAY(memory, uint32_t, 4 * (size_t)n + 2);
     search self = {.problem = problem,
-                   .k = (int64_t)MIN(k, INT64_MAX),
                    .edge = frontier_new(memory, problem->a, n),
-                   .unplaced = sums_new(memory, n),
-                   .promises = ARENA_ARRAY(memory, promise, n),
+                   .owed = promises_new(memory, n, k),
                    .open_before = ARENA_ARRAY(memory, promise_range, n),
                    .dead_ends = memo_new(memory, problem->search_memory),
                    .has_dead_end = ARENA_ZEROED(memory, bool, n),
                    .state = state,
                    .ready = state + 2};
     for (uint32_t i = 0; i < n; i++)
-        sums_add(&self.unplaced, i, problem->weight[i]);
+        sums_add(&self.owed.unplaced, i, problem->weight[i]);
     kav_verdict verdict = explore(&self, steps, order);
     *furthest = self.furthest;
     arena_release(memory, mark);

@@ -3,12 +3,15 @@
 #include "checkers/model/register.h"
 #include "checkers/registry.h"
 
+#include <assert.h>
+
 static kav_verdict zones_decide(const kav_register *reg, uint64_t k, kav_proof *proof) {
     (void)k;
     const kav_cluster *clusters = reg->clusters;
     uint32_t placed = 0;
     for (uint32_t next = 0; next < reg->cluster_count;) {
         uint32_t zone = next++;
+        assert(clusters[zone].s <= clusters[zone].f);
         /* Each cluster that finishes within this forward zone must take effect before it opens.
          * One with an operation that starts later overlaps the zone or lies inside it. */
         for (; next < reg->cluster_count && clusters[next].f < clusters[zone].r; next++) {
@@ -18,6 +21,7 @@ static kav_verdict zones_decide(const kav_register *reg, uint64_t k, kav_proof *
         }
         proof->order[placed++] = zone;
     }
+    assert(placed == reg->cluster_count);
     return KAV_PASS;
 }
 

@@ -60,7 +60,8 @@ static void invoke(simulation *self, uint32_t id, int64_t now) {
     double kind = rng_unit(&self->random);
     c->op = (kav_op){.start = now, .index = (int64_t)self->events, .process = c->op.process};
     c->op.f = kind < spec->reads ? KAV_READ : kind < spec->reads + spec->cas ? KAV_CAS : KAV_WRITE;
-    if (c->op.f != KAV_READ)
+    bool is_delete = c->op.f == KAV_WRITE && kind < spec->reads + spec->cas + spec->deletes;
+    if (c->op.f != KAV_READ && !is_delete)
         c->op.value = draw_value(self);
     if (c->op.f == KAV_CAS)
         c->op.expected = spec->values ? draw_value(self) : *version(self, c->key, 0);

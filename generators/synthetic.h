@@ -13,6 +13,7 @@ typedef struct {
     double unknown;         /* the share of writes that time out; half of those take effect */
     uint32_t values;        /* draw values from 1 to this; 0 makes them distinct */
     uint32_t max_weight;    /* give each write a weight up to this; 0 for none */
+    double deletes;         /* a share of all operations, like `reads` and `cas` */
 } synthetic_spec;
 
 /* Gets each invocation and completion, in time order. Values are small numbers, and 0 is none. */

@@ -2,7 +2,8 @@
 #ifndef KAV_EVIDENCE_MEASURES_H
 #define KAV_EVIDENCE_MEASURES_H
 
-#include "checkers/kav.h"
+#include "checkers/model/register.h"
+#include "checkers/support/sort.h"
 
 /* Gamma: the least amount by which every operation must be lengthened to make the history atomic
  * (Golab, Rahman, AuYoung, Keeton and Gupta, ICDCS 2014). */
@@ -16,6 +17,20 @@ typedef struct {
 
 /* For each read, the weight of the writes that start after its write has finished and finish
  * before it starts. They lie in between in every valid order. `behind` is zeroed, or NULL. */
-staleness measure_versions(const kav_register *reg, bool weighted, uint32_t *behind);
+staleness measure_versions(const model *m, bool weighted, uint32_t *behind);
+
+/* For each stale read, its start less the least f among the writes that began after its own write's
+ * f. `ages` is zeroed. Returns the greatest. */
+int64_t measure_ages(const model *m, const uint32_t *behind, int64_t *ages);
+
+typedef struct {
+    timed *by_finish; /* the writes that ended ok */
+    uint32_t count;
+    uint32_t *before;       /* for each read, how many of them finish before it starts */
+    uint32_t first_unknown; /* the write of unknown outcome that starts first, or KAV_NOWHERE */
+} write_times;
+
+/* For each read, how long after the latest acknowledged write it began, or else -1. */
+write_times measure_since_write(const model *m, int64_t *since_write);
 
 #endif

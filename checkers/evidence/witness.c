@@ -26,18 +26,17 @@ static kav_verdict judge_without(shrinker *self, uint32_t gap, uint32_t gap_end)
         return KAV_PASS;
     self->effort -= count;
     budget_spend(&self->time, count);
-    kav_register part = *self->reg;
-    size_t mark = arena_mark(part.arena);
-    kav_cluster *chosen = ARENA_ARRAY(part.arena, kav_cluster, 2 * (size_t)count);
+    kav_register rest = *self->reg;
+    size_t mark = arena_mark(rest.arena);
+    kav_cluster *chosen = ARENA_ARRAY(rest.arena, kav_cluster, 2 * (size_t)count);
     memcpy(chosen, self->kept, gap * sizeof *chosen);
     memcpy(chosen + gap, self->kept + gap_end, (count - gap) * sizeof *chosen);
-    part.cluster_count = clusters_sort(part.arena, chosen, count, chosen + count, NULL);
-    part.clusters = chosen + count;
-    kav_proof proof = {.order = ARENA_ARRAY(part.arena, uint32_t, count)};
-    const kav_checker *checker =
-        self->weighted ? &weighted_checker : registry_choose(&part, self->k);
-    kav_verdict verdict = checker->decide(&part, self->k, &proof);
-    arena_release(part.arena, mark);
+    rest.cluster_count = clusters_sort(rest.arena, chosen, count, chosen + count, NULL);
+    rest.clusters = chosen + count;
+    kav_proof proof = {.order = ARENA_ARRAY(rest.arena, uint32_t, count)};
+    const kav_checker *checker = self->weighted ? &weighted_checker : registry_choose(self->k);
+    kav_verdict verdict = checker->decide(&rest, self->k, &proof);
+    arena_release(rest.arena, mark);
     self->minimal &= verdict != KAV_UNKNOWN;
     return verdict;
 }
@@ -107,7 +106,7 @@ static void keep_stalest(shrinker *self, uint32_t read) {
         *kept = without_read(reg->ops, kept, kept->last);
     cluster_add_read(kept, reg->ops, read);
 
-    uint64_t cost = kept->weight;
+    uint64_t cost = self->weighted ? kept->weight : 1;
     for (int vouched = 0; vouched < 2; vouched++)
         for (const kav_cluster *c = &reg->clusters[own + 1];
              c < reg->clusters + reg->cluster_count && c->f < begun && cost <= self->k; c++) {
@@ -117,7 +116,7 @@ static void keep_stalest(shrinker *self, uint32_t read) {
             *between = cluster_of_write(reg->ops, c->write, c->weight);
             if (vouched)
                 cluster_add_read(between, reg->ops, c->first);
-            cost += c->weight;
+            cost += self->weighted ? c->weight : 1;
         }
 }
 
@@ -148,11 +147,9 @@ witness witness_find(const kav_register *reg, uint64_t k, bool weighted, stalene
     }
     drop_clusters(&self);
     drop_reads(&self);
-    if (judge_without(&self, 0, 0) == KAV_PASS)
-        arena_give_up(reg->arena, "internal error: a fail has no witness");
 
     witness out = {ARENA_ARRAY(reg->arena, uint32_t, 3 * (size_t)self.count), 0, latest_read(&self),
-                   self.minimal};
+                   self.minimal, KAV_NEVER};
     for (const kav_cluster *c = self.kept; c < self.kept + self.count; c++) {
         if (c->write != KAV_NOWHERE)
             out.ops[out.count++] = c->write;

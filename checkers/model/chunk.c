@@ -3,6 +3,7 @@
 #include "checkers/model/register.h"
 #include "checkers/support/numbers.h"
 
+#include <assert.h>
 #include <string.h>
 
 chunk_set chunk_split(const kav_register *reg, uint32_t *order) {
@@ -23,11 +24,13 @@ chunk_set chunk_split(const kav_register *reg, uint32_t *order) {
             else
                 order[placed++] = next; /* it dangles over the chunk's start, and goes before */
         }
+        assert(size == 1 || cluster_is_forward(&clusters[members[0]]));
         memcpy(order + placed, members, size * sizeof *order);
         if (size > 1)
             set.chunks[set.count++] = (chunk){order + placed, size};
         placed += size;
     }
+    assert(placed == n);
     arena_release(reg->arena, mark);
     return set;
 }

@@ -1,6 +1,5 @@
 #include "checkers/model/register.h"
 
-#include "checkers/model/values.h"
 #include "checkers/support/parallel.h"
 #include "checkers/support/sort.h"
 
@@ -15,7 +14,6 @@ typedef struct {
     uint32_t *cluster_of;
     kav_cluster *drafts; /* one for each value, in order of arrival */
     value_set values;
-    bool distinct;
 } builder;
 
 static const char *op_problem(const kav_op *op) {
@@ -32,11 +30,11 @@ static const char *op_problem(const kav_op *op) {
 }
 
 /* Validates and counts the operations, and lists those that may have written. */
-static uint32_t list_writes(model *self, uint32_t *writes) {
+static uint32_t list_writes(model *self, uint32_t *writes, bool trusted) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < self->reg.op_count; i++) {
         const kav_op *op = &self->reg.ops[i];
-        const char *problem = op_problem(op);
+        const char *problem = trusted ? NULL : op_problem(op);
         if (problem)
             arena_give_up(self->reg.arena, "operation %" PRId64 ": %s", op->index, problem);
         self->reads += op_is_good_read(op);
@@ -47,25 +45,36 @@ static uint32_t list_writes(model *self, uint32_t *writes) {
     return count;
 }
 
-static const kav_op *widen(arena *memory, const kav_op *ops, uint32_t count, int64_t error) {
-    kav_op *wide = ARENA_ARRAY(memory, kav_op, count);
-    for (uint32_t i = 0; i < count; i++) {
-        wide[i] = ops[i];
-        wide[i].start -= error;
-        wide[i].finish += ops[i].outcome == KAV_OK ? error : 0;
+/* A copy with the clock error and the rule for nil applied. */
+static const kav_op *adjust(const kav_register *reg, const kav_options *options) {
+    kav_op *copy = ARENA_ARRAY(reg->arena, kav_op, reg->op_count);
+    for (uint32_t i = 0; i < reg->op_count; i++) {
+        kav_op *op = &copy[i];
+        *op = reg->ops[i];
+        op->start -= options->clock_error;
+        op->finish += op->outcome == KAV_OK ? options->clock_error : 0;
+        if (options->nil_matches_any && op_is_good_read(op) && op->value == KAV_NONE)
+            op->outcome = KAV_INFO;
     }
-    return wide;
+    return copy;
 }
 
-/* Where a value repeats, its draft is of the write that starts first. That is all that finding
- * anomalies needs. */
-static void add_write(builder *self, uint32_t write, bool weighted) {
+/* False for a CAS or a repeated value. */
+static bool add_write(builder *self, uint32_t write, bool weighted) {
     const kav_op *op = &self->ops[write];
     uint32_t known = self->values.count, draft = value_set_add(&self->values, op->value);
-    self->distinct &= draft == known && op->f == KAV_WRITE;
-    uint32_t weight = weighted && op->f == KAV_WRITE ? (uint32_t)MAX(op->weight, 1) : 1;
-    if (draft == known || op->start < self->drafts[draft].s)
-        self->drafts[draft] = cluster_of_write(self->ops, write, weight);
+    if (draft != known || op->f != KAV_WRITE)
+        return false;
+    uint32_t weight = weighted ? (uint32_t)MAX(op->weight, 1) : 1;
+    self->drafts[draft] = cluster_of_write(self->ops, write, weight);
+    return true;
+}
+
+/* A read has one anomaly at most, and so has a CAS. */
+void model_add_anomaly(model *self, kav_anomaly anomaly) {
+    if (!self->anomalies)
+        self->anomalies = ARENA_ARRAY(self->reg.arena, kav_anomaly, self->reg.op_count);
+    self->anomalies[self->anomaly_count++] = anomaly;
 }
 
 static void match_slice(void *context, size_t slice, unsigned worker) {
@@ -87,11 +96,9 @@ static void add_reads(builder *self, model *out) {
             cluster_add_read(&self->drafts[draft], self->ops, i);
             continue;
         }
-        if (!out->anomalies)
-            out->anomalies = ARENA_ARRAY(out->reg.arena, kav_anomaly, out->reads);
-        out->anomalies[out->anomaly_count++] =
-            draft == KAV_NOWHERE ? (kav_anomaly){KAV_UNWRITTEN_READ, i, KAV_NOWHERE}
-                                 : (kav_anomaly){KAV_FUTURE_READ, i, self->drafts[draft].write};
+        model_add_anomaly(out, draft == KAV_NOWHERE
+                                   ? (kav_anomaly){KAV_UNWRITTEN_READ, i, KAV_NOWHERE}
+                                   : (kav_anomaly){KAV_FUTURE_READ, i, self->drafts[draft].write});
         self->cluster_of[i] = KAV_NOWHERE;
     }
 }
@@ -106,7 +113,7 @@ static void blame_failed_writes(model *self) {
             write_of[value_set_add(&failed, reg->ops[i].value)] = i;
     for (uint32_t i = 0; i < self->anomaly_count; i++) {
         kav_anomaly *anomaly = &self->anomalies[i];
-        uint32_t value = value_set_find(&failed, reg->ops[anomaly->read].value);
+        uint32_t value = value_set_find(&failed, op_value_seen(&reg->ops[anomaly->read]));
         if (anomaly->kind == KAV_UNWRITTEN_READ && value != KAV_NOWHERE)
             *anomaly = (kav_anomaly){KAV_ABORTED_READ, anomaly->read, write_of[value]};
     }
@@ -144,8 +151,31 @@ static void finish_clusters(builder *self, kav_register *reg) {
     reg->cluster_of = self->cluster_of;
 }
 
-model model_build(arena *memory, const kav_op *ops, uint32_t count, const kav_options *options,
-                  bool weighted) {
+/* False, with nothing changed, if the key is not plain. `list` becomes each operation's cluster. */
+static bool build_plain(model *out, uint32_t *list, uint32_t writes, unsigned threads,
+                        bool weighted) {
+    kav_register *reg = &out->reg;
+    size_t mark = arena_mark(reg->arena);
+    builder self = {reg->ops, reg->op_count, list, ARENA_ARRAY(reg->arena, kav_cluster, writes + 1),
+                    value_set_new(reg->arena, writes + 1)};
+    self.drafts[value_set_add(&self.values, reg->initial)] =
+        cluster_of_write(reg->ops, KAV_NOWHERE, 1);
+    for (uint32_t i = 0; i < writes; i++)
+        if (!add_write(&self, list[i], weighted)) {
+            arena_release(reg->arena, mark);
+            return false;
+        }
+    kav_parallel(threads, howmany(reg->op_count, SLICE), match_slice, &self);
+    add_reads(&self, out);
+    finish_clusters(&self, reg);
+    out->write_count = reg->cluster_count;
+    out->source = list;
+    return true;
+}
+
+/* Times that were already widened may lie past the limit, so they must be `trusted`. */
+static model build(arena *memory, const kav_op *ops, uint32_t count, const kav_options *options,
+                   bool weighted, bool trusted) {
     size_t search_memory = options->search_memory ? options->search_memory : DEFAULT_SEARCH_MEMORY;
     model out = {.reg = {.ops = ops,
                          .op_count = count,
@@ -153,26 +183,26 @@ model model_build(arena *memory, const kav_op *ops, uint32_t count, const kav_op
                          .deadline = options->deadline,
                          .search_memory = search_memory,
                          .arena = memory}};
-    uint32_t *list = ARENA_ARRAY(memory, uint32_t, count); /* later, each operation's cluster */
-    uint32_t writes = list_writes(&out, list);
-    if (options->clock_error > 0)
-        out.reg.ops = widen(memory, ops, count, options->clock_error);
-
-    builder self = {out.reg.ops,
-                    count,
-                    list,
-                    ARENA_ARRAY(memory, kav_cluster, writes + 1),
-                    value_set_new(memory, writes + 1),
-                    true};
-    self.drafts[value_set_add(&self.values, options->initial)] =
-        cluster_of_write(ops, KAV_NOWHERE, 1);
-    for (uint32_t i = 0; i < writes; i++)
-        add_write(&self, list[i], weighted);
-    kav_parallel(options->threads, howmany(count, SLICE), match_slice, &self);
-    add_reads(&self, &out);
+    uint32_t *list = ARENA_ARRAY(memory, uint32_t, count),
+             writes = list_writes(&out, list, trusted);
+    if (options->clock_error > 0 || options->nil_matches_any)
+        out.reg.ops = adjust(&out.reg, options);
+    out.plain = build_plain(&out, list, writes, options->threads, weighted);
+    if (!out.plain)
+        model_find_sources(&out, list, writes);
     if (out.anomaly_count > 0)
         blame_failed_writes(&out);
-    if (self.distinct)
-        finish_clusters(&self, &out.reg);
     return out;
+}
+
+model model_build(arena *memory, const kav_op *ops, uint32_t count, const kav_options *options,
+                  bool weighted) {
+    return build(memory, ops, count, options, weighted, false);
+}
+
+model model_like(const model *other, const kav_op *ops, uint32_t count) {
+    const kav_register *reg = &other->reg;
+    kav_options options = {
+        .initial = reg->initial, .deadline = reg->deadline, .search_memory = reg->search_memory};
+    return build(reg->arena, ops, count, &options, false, true);
 }

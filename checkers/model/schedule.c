@@ -4,6 +4,8 @@
 #include "checkers/support/numbers.h"
 #include "checkers/support/sort.h"
 
+#include <assert.h>
+
 schedule schedule_of(const kav_register *reg, chunk piece, budget *time) {
     uint32_t n = piece.size, *space = ARENA_ARRAY(reg->arena, uint32_t, 4 * (size_t)n);
     schedule self = {
@@ -17,6 +19,8 @@ schedule schedule_of(const kav_register *reg, chunk piece, budget *time) {
         const kav_cluster *cluster = &reg->clusters[piece.members[i]];
         self.a[i] = count_below(finishes, n, cluster->s, i);
         self.b[i] = cluster_is_read(cluster) ? count_below(finishes, n, cluster->r, i) : 0;
+        assert(i == 0 || finishes[i - 1] <= finishes[i]);
+        assert(self.a[i] <= i); /* no write must come before itself: the order by f is valid */
         self.weight[i] = cluster->weight;
         self.cluster[i] = piece.members[i];
     }

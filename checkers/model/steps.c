@@ -94,7 +94,7 @@ step_set steps_build(const kav_register *reg) {
     return set;
 }
 
-step_set steps_made_lavish(const kav_register *reg, step_set steps) {
+step_set steps_relaxed(const kav_register *reg, step_set steps) {
     uint32_t *free_after = ARENA_ARRAY(reg->arena, uint32_t, steps.value_count);
     memset(free_after, 0xff, steps.value_count * sizeof *free_after);
     for (uint32_t c = steps.first_class[steps.value_count]; c < steps.class_count; c++)

@@ -35,6 +35,6 @@ step_set steps_build(const kav_register *reg);
 
 /* If timed-out writes could be repeated at will, a step that needs such a value could have it at
  * any moment. In this copy, those steps need nothing. */
-step_set steps_made_lavish(const kav_register *reg, step_set steps);
+step_set steps_relaxed(const kav_register *reg, step_set steps);
 
 #endif

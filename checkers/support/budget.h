@@ -11,13 +11,29 @@ typedef struct {
     bool spent;
 } budget;
 
+static inline bool deadline_has_passed(int64_t deadline) {
+    return deadline != 0 && kav_now() >= deadline;
+}
+
 /* Records some work, and says whether to stop. */
 static inline bool budget_spend(budget *self, uint64_t steps) {
     if ((self->steps += steps) >= 4096) {
         self->steps = 0;
-        self->spent = self->deadline != 0 && kav_now() >= self->deadline;
+        self->spent = deadline_has_passed(self->deadline);
     }
     return self->spent;
+}
+
+/* Gives up on a search that takes `patience` steps without getting any further. */
+typedef struct {
+    int64_t patience, idle;
+    uint32_t furthest;
+} progress;
+
+static inline bool progress_stalls(progress *self, uint32_t furthest) {
+    self->idle = furthest > self->furthest ? 0 : self->idle + 1;
+    self->furthest = furthest;
+    return self->idle > self->patience;
 }
 
 #endif

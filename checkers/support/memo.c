@@ -43,22 +43,36 @@ static bool memo_grow(memo *self) {
     return true;
 }
 
+static bool memo_next_pool(memo *self, size_t bytes) {
+    memo_pool **next = self->pool ? &self->pool->next : &self->first_pool;
+    if (!*next) {
+        size_t size = MAX(bytes, MIN(4096 + 32 * self->count, (size_t)2 << 20) - sizeof **next);
+        if (!(*next = memo_allocate(self, sizeof **next + size)))
+            return false;
+        (*next)->size = size;
+    }
+    self->pool = *next;
+    self->pool_used = 0;
+    return true;
+}
+
+void memo_forget(memo *self) {
+    for (size_t i = 0; i < self->bucket_count; i++)
+        self->buckets[i] = NULL;
+    self->count = 0;
+    self->pool = NULL;
+}
+
 bool memo_add(memo *self, const uint32_t *words, uint32_t state_length, uint32_t note_length) {
     size_t payload = ((size_t)state_length + note_length) * sizeof *words;
     size_t bytes = roundup(offsetof(memo_entry, words) + payload, _Alignof(memo_entry));
     if (self->count == self->bucket_count && !memo_grow(self))
         return false;
-    if (bytes > self->pool_left) {
-        size_t size = MAX(bytes, MIN(4096 + 32 * self->count, (size_t)2 << 20));
-        char *pool = memo_allocate(self, size);
-        if (!pool)
+    while (!self->pool || bytes > self->pool->size - self->pool_used)
+        if (!memo_next_pool(self, bytes))
             return false;
-        self->pool = pool;
-        self->pool_left = size;
-    }
-    memo_entry *entry = (memo_entry *)self->pool;
-    self->pool += bytes;
-    self->pool_left -= bytes;
+    memo_entry *entry = (memo_entry *)((char *)(self->pool + 1) + self->pool_used);
+    self->pool_used += bytes;
     entry->hash = hash_state(words, state_length);
     entry->state_length = state_length;
     entry->note_length = note_length;

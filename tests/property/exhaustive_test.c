@@ -44,6 +44,18 @@ Test(exhaustive, weighted_agrees_with_the_definition) {
     }
 }
 
+static bool is_plain(const tiny *h) {
+    unsigned written = 1U << KAV_NONE;
+    for (const kav_op *op = h->ops; op < h->ops + h->count; op++) {
+        if (op->f == KAV_READ || op->outcome == KAV_FAILED)
+            continue;
+        if (op->f == KAV_CAS || written >> op->value & 1)
+            return false;
+        written |= 1U << op->value;
+    }
+    return true;
+}
+
 Test(exhaustive, search_agrees_and_names_the_first_unexplained_operation) {
     enum { HISTORIES = 100000 };
     int passes = 0;
@@ -53,8 +65,7 @@ Test(exhaustive, search_agrees_and_names_the_first_unexplained_operation) {
         passes += atomic;
         kav_result *result = check_ops(h.ops, h.count, "search", 1);
         require(result->verdict == (atomic ? KAV_PASS : KAV_FAIL), "seed %d", seed);
-        bool searched = result->min_k_upper == 0 && !result->measured;
-        if (!atomic && searched) {
+        if (!atomic && !is_plain(&h)) {
             int64_t finish = h.ops[result->culprit].finish;
             require(!oracle_linearizable(&h, finish) && oracle_linearizable(&h, finish - 1),
                     "culprit, seed %d", seed);

@@ -32,7 +32,7 @@ static void corrupt_orders(arena *memory, void *context) {
         return;
     rng random = rng_seeded(self->seed, 5);
     for (int swaps = 0; swaps < 3; swaps++) {
-        bool accepted = !verify_write_order(&m.reg, order, k, false);
+        bool accepted = !verify_write_order(&m.reg, write_order_of(&m.reg, order), k, false);
         require(accepted == order_is_right(&m.reg, order, k), "seed %d", self->seed);
         ++*(accepted ? &self->accepted : &self->rejected);
         uint32_t i = rng_below(&random, n), j = rng_below(&random, n), held = order[i];
@@ -40,7 +40,8 @@ static void corrupt_orders(arena *memory, void *context) {
         order[j] = held;
     }
     order[n - 1] = self->seed % 2 ? order[0] : n;
-    require(verify_write_order(&m.reg, order, 99, false), "seed %d", self->seed);
+    require(verify_write_order(&m.reg, write_order_of(&m.reg, order), 99, false), "seed %d",
+            self->seed);
 }
 
 Test(verifier, rejects_corrupted_orders) {

@@ -3,6 +3,7 @@
 #include "generators/random.h"
 
 #include <criterion/criterion.h>
+#include <stdlib.h>
 #include <string.h>
 
 static kav_op random_op(rng *random, kav_function f, int64_t span, int64_t earliest) {
@@ -48,6 +49,44 @@ tiny tiny_random_cas(uint64_t seed) {
             op->outcome = KAV_INFO;
             op->start /= 2;
         }
+    }
+    return self;
+}
+
+/* Around the moment at which it takes effect, but not before its process is free. */
+static kav_op op_around(rng *random, int64_t moment, int64_t reach, int64_t *free_at) {
+    uint32_t process = (uint32_t)rng_below(random, TINY_OPS) % (2 + (uint32_t)reach / 2);
+    while (free_at[process] > moment)
+        process++;
+    int64_t start = moment - (int64_t)rng_below(random, reach);
+    kav_op op = {.start = MAX(start, free_at[process]), .process = process};
+    free_at[process] = op.finish = moment + (int64_t)rng_below(random, reach);
+    return op;
+}
+
+tiny tiny_random_store(uint64_t seed, bool mixed) {
+    rng random = rng_seeded(seed, 6);
+    int64_t reach = (int64_t[]){2, 4, 7, 12}[seed % 4], free_at[2 * TINY_OPS] = {0};
+    double wrong = (double[]){0.15, 0.4, 0.7}[seed % 3];
+    kav_value written[TINY_OPS + 1] = {KAV_NONE};
+    size_t writes = 1;
+    tiny self = {.count = mixed ? 4 + rng_below(&random, 10) : 4 + rng_below(&random, 8)};
+    for (size_t i = 0; i < self.count; i++) {
+        kav_op *op = &self.ops[i];
+        *op = op_around(&random, 20 + 2 * (int64_t)i, reach, free_at);
+        op->index = (int64_t)i;
+        uint64_t kind = rng_below(&random, mixed ? 9 : 6);
+        op->f = kind < 4 ? KAV_READ : kind < 7 ? KAV_WRITE : KAV_CAS;
+        bool is_wrong = rng_chance(&random, op->f == KAV_READ ? wrong : wrong / 2);
+        kav_value seen = written[writes - 1 - (is_wrong ? rng_below(&random, MIN(writes, 4)) : 0)];
+        if (op->f == KAV_READ) {
+            op->value = seen;
+            continue;
+        }
+        op->expected = op->f == KAV_CAS ? seen : 0;
+        op->value = mixed && kind > 4 && op->f == KAV_WRITE ? KAV_NONE : writes;
+        op->outcome = rng_chance(&random, 0.12) ? KAV_INFO : KAV_OK;
+        written[writes++] = op->value;
     }
     return self;
 }
@@ -156,20 +195,105 @@ bool oracle_linearizable(const tiny *history, int64_t until) {
     return linearize(history, must_happen(history, until), 0, KAV_NONE, seen);
 }
 
-kav_result *check_ops(const kav_op *ops, size_t count, const char *checker, uint64_t k) {
+enum { TRIED_ROOM = 1 << 18 };
+
+typedef struct {
+    const tiny *history;
+    unsigned k; /* 0 for any */
+    struct {
+        uint64_t recent, stamp;
+    } * tried;
+    uint64_t round;
+} any_order;
+
+/* `recent` has the values written so far, plus one, in four bits each, the latest lowest. */
+static bool extend_any(any_order *self, unsigned placed, uint64_t recent) {
+    const tiny *history = self->history;
+    if (!(must_happen(history, KAV_NEVER) & ~placed))
+        return true;
+    uint64_t matters = recent & ((UINT64_C(1) << 4 * MAX(self->k, 1)) - 1);
+    uint64_t stamp = self->round << TINY_OPS | placed;
+    size_t at = scramble(matters * 65599 + placed) % TRIED_ROOM;
+    if (self->tried[at].stamp == stamp && self->tried[at].recent == matters)
+        return false;
+    self->tried[at].stamp = stamp;
+    self->tried[at].recent = matters;
+    for (size_t i = 0; i < history->count; i++) {
+        const kav_op *op = &history->ops[i];
+        bool agrees = op->f == KAV_WRITE || (op->f == KAV_CAS && recent % 16 == op->expected + 1);
+        for (uint64_t rest = self->k ? matters : recent; rest && op->f == KAV_READ; rest /= 16)
+            agrees |= rest % 16 == op->value + 1;
+        if (agrees && may_be_next(history, placed, i) &&
+            extend_any(self, placed | 1U << i,
+                       op->f == KAV_READ ? recent : recent * 16 + op->value + 1))
+            return true;
+    }
+    return false;
+}
+
+uint64_t oracle_min_k_any(const tiny *history) {
+    static any_order search;
+    if (!search.tried)
+        search.tried = calloc(TRIED_ROOM, sizeof *search.tried);
+    search.history = history;
+    for (search.k = 0;; search.k++) {
+        search.round++;
+        bool holds = extend_any(&search, 0, KAV_NONE + 1);
+        if (holds == (search.k > 0))
+            return search.k;
+    }
+}
+
+bool oracle_accepts(const kav_op *ops, size_t count, const uint32_t *order, size_t length,
+                    uint64_t k) {
+    kav_value *written = calloc(count + 1, sizeof *written);
+    bool *seen = calloc(count + 1, sizeof *seen), right = written && seen;
+    int64_t now = INT64_MIN;
+    for (size_t i = 0, writes = 1; i < length && right; i++) {
+        const kav_op *op = &ops[order[i]];
+        now = MAX(now, op->start);
+        right = !seen[order[i]] &&
+                (op->outcome == KAV_OK ? now <= op->finish : op->outcome == KAV_INFO);
+        seen[order[i]] = true;
+        size_t back = 1;
+        while (op->f == KAV_READ && back <= writes && written[writes - back] != op->value)
+            back++;
+        right &=
+            back <= MIN(k, writes) && (op->f != KAV_CAS || written[writes - 1] == op->expected);
+        if (op->f != KAV_READ)
+            written[writes++] = op->value;
+    }
+    for (size_t i = 0; i < count && right; i++)
+        right = seen[i] || ops[i].outcome != KAV_OK;
+    free(written);
+    free(seen);
+    return right;
+}
+
+kav_result *check_with(const kav_op *ops, size_t count, kav_options options) {
     kav_error error;
-    kav_options options = {.k = k, .checker = kav_checker_find(checker), .threads = 2};
     kav_result *result = kav_check(ops, count, &options, &error);
-    require(result && options.checker, "%s: %s", checker, error.text);
+    require(result, "%s", error.text);
     return result;
 }
 
+static kav_result *check_by_name(const kav_op *ops, size_t count, const char *checker, uint64_t k,
+                                 bool verdict_only) {
+    kav_options options = {
+        .k = k, .checker = kav_checker_find(checker), .threads = 2, .verdict_only = verdict_only};
+    require(options.checker, "%s is no checker", checker);
+    kav_result *result = check_with(ops, count, options);
+    require(result->confirmed == (result->verdict == KAV_FAIL), "%s: not confirmed", checker);
+    return result;
+}
+
+kav_result *check_ops(const kav_op *ops, size_t count, const char *checker, uint64_t k) {
+    return check_by_name(ops, count, checker, k, false);
+}
+
 kav_verdict verdict_of(const kav_op *ops, size_t count, const char *checker, uint64_t k) {
-    kav_error error;
-    kav_options options = {.k = k, .checker = kav_checker_find(checker), .verdict_only = true};
-    kav_result *result = kav_check(ops, count, &options, &error);
-    require(result && options.checker, "%s: %s", checker, error.text);
-    kav_verdict verdict = result ? result->verdict : KAV_UNKNOWN;
+    kav_result *result = check_by_name(ops, count, checker, k, true);
+    kav_verdict verdict = result->verdict;
     kav_result_free(result);
     return verdict;
 }
