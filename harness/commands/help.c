@@ -15,6 +15,7 @@ void help_print_overview(FILE *out) {
     fputs("\nExamples:\n"
           "  kav run                           test the embedded store\n"
           "  kav run --target etcd --endpoint http://127.0.0.1:2379\n"
+          "  kav hunt --cluster etcd           search for faults that make it fail\n"
           "  kav check history.edn -k 2        judge a history that you already have\n\n"
           "Exit codes: 0 pass, 1 fail, 2 unknown, 3 bad usage or input.\n"
           "See kav COMMAND --help for a command's options, and kav --version for the version.\n",

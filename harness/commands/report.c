@@ -1,3 +1,4 @@
+#include "harness/hunt/report.h"
 #include "harness/base/document.h"
 #include "harness/base/files.h"
 #include "harness/base/limits.h"
@@ -34,14 +35,16 @@ static int report(const arguments *args, kav_error *error) {
     if (!folder_exists(folder))
         return trouble(error, "%s: there is no such folder", folder);
     bool sweep = file_exists(path_join(folder, "sweep.json").text);
+    bool hunted = file_exists(path_join(folder, "hunt.json").text);
     bool run = file_exists(path_join(folder, "result.json").text) ||
                file_exists(path_join(folder, "history.jsonl").text) ||
                file_exists(path_join(folder, "history.jsonl.zst").text);
-    if (!(sweep ? rebuild_sweep(folder, error)
-          : run ? rebuild_run(folder, error)
-                : html_save_index(folder, error)))
+    if (!(sweep    ? rebuild_sweep(folder, error)
+          : hunted ? hunt_rebuild_page(folder, error)
+          : run    ? rebuild_run(folder, error)
+                   : html_save_index(folder, error)))
         return EXIT_TROUBLE;
-    puts(path_join(folder, sweep || run ? "report.html" : "index.html").text);
+    puts(path_join(folder, sweep || hunted || run ? "report.html" : "index.html").text);
     return 0;
 }
 
@@ -50,9 +53,9 @@ const command report_command = {
     .summary = "rebuild a report, or index a folder of runs",
     .operands = "DIR",
     .description =
-        "For a run, a check or a sweep, writes its report.html again. For any other folder, "
-        "writes\n"
-        "an index.html of the runs under it. Prints the page's path, and runs no command.\n",
+        "For a run, a check, a sweep or a hunt, writes its report.html again. For any other\n"
+        "folder, writes an index.html of the runs under it. Prints the page's path, and\n"
+        "runs no command.\n",
     .examples = "kav report results/default/latest\nkav report results/\n",
     .least_operands = 1,
     .most_operands = 1,

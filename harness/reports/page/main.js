@@ -5,6 +5,7 @@ addEventListener("DOMContentLoaded", () => {
     const pages = {
         run: runPage,
         sweep: sweepPage,
+        hunt: huntPage,
         index: indexPage,
     };
     const data = JSON.parse(document.getElementById("data")?.textContent ?? "");

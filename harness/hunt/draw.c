@@ -1,0 +1,193 @@
+/* A store reacts to what lasts about as long as its own time-outs, which the hunt does not know. So
+ * a trial has a scale, from 10 ms to 10 s, and all its times are drawn near that. Drawn apart,
+ * several would rarely suit each other. */
+#include "harness/hunt/draw.h"
+
+#include "checkers/support/numbers.h"
+
+#define LEAST_TRIAL (3 * SECOND)
+#define LEAST_GAP (30 * MILLISECOND)
+
+enum { MOST_KEYS = 16 };
+
+typedef struct {
+    rng *random;
+    const menu *choices;
+    int64_t scale;
+} dice;
+
+static double log_uniform(rng *random, double low, double high) {
+    return low * pow(high / low, rng_unit(random));
+}
+
+static int64_t near(const dice *self, int64_t size, double spread) {
+    return menu_fit(self->choices, (double)size * log_uniform(self->random, 1 / spread, spread));
+}
+
+static int64_t draw_size(const dice *self) {
+    return near(self, self->scale, 2.5);
+}
+
+static int64_t draw_choice(const dice *self) {
+    int64_t chosen = 0;
+    double total = 0;
+    LIST_EACH (one, self->choices->kinds)
+        if (rng_chance(self->random, one->weight / (total += one->weight)))
+            chosen = one - self->choices->kinds.items;
+    return chosen;
+}
+
+/* A sudden delay is a silence, which failure detectors see. One that grows by less than a second
+ * each second never is. */
+static int64_t draw_ramp(const dice *self, int64_t by) {
+    return menu_fit(self->choices, (double)by * log_uniform(self->random, 1, 3));
+}
+
+static drawn_step draw_step(const dice *self, bool first) {
+    static const step_aim later_aims[] = {AT_TARGET, AT_TARGET,  AT_TARGET,
+                                          AT_TARGET, AT_ANOTHER, AT_OTHERS};
+    drawn_step drawn = {.choice = draw_choice(self),
+                        .aim = first ? AT_TARGET
+                                     : later_aims[rng_below(self->random, COUNT_OF(later_aims))],
+                        .toward = (direction)rng_below(self->random, 3),
+                        .hold = draw_size(self),
+                        .by = draw_size(self),
+                        .wait = rng_chance(self->random, 0.2) ? 0 : near(self, self->scale / 2, 3),
+                        .stays = rng_chance(self->random, 0.6)};
+    if (rng_chance(self->random, 0.5))
+        drawn.ramp = draw_ramp(self, drawn.by);
+    return drawn;
+}
+
+/* Most of what can go wrong in a replicated store goes wrong around its leader. */
+static episode_target draw_target(const dice *self) {
+    static const episode_target targets[] = {TARGET_LEADER,   TARGET_LEADER,   TARGET_LEADER,
+                                             TARGET_LEADER,   TARGET_LEADER,   TARGET_LEADER,
+                                             TARGET_FOLLOWER, TARGET_FOLLOWER, TARGET_MINORITY,
+                                             TARGET_MAJORITY, TARGET_ALL};
+    return targets[rng_below(self->random, COUNT_OF(targets))];
+}
+
+static drawn_episode draw_episode(const dice *self) {
+    static const size_t counts[] = {1, 2, 2, 3};
+    drawn_episode drawn = {.target = draw_target(self),
+                           .pick = (int64_t)rng_below(self->random, 720),
+                           .step_count = counts[rng_below(self->random, COUNT_OF(counts))]};
+    for (size_t i = 0; i < drawn.step_count; i++)
+        drawn.steps[i] = draw_step(self, i == 0);
+    return drawn;
+}
+
+/* A client that waits for one answer can ask nothing else, so how many there are, whether readers
+ * wait behind writes and how soon each gives up all decide what is asked during a fault. */
+static drawn_load draw_load(const dice *self) {
+    return (drawn_load){.clients = menu_round_clients(
+                            self->choices, (int64_t)log_uniform(self->random, 8, MOST_CLIENTS)),
+                        .keys = rng_chance(self->random, 0.4)
+                                    ? 1
+                                    : (int64_t)log_uniform(self->random, 2, MOST_KEYS + 1),
+                        .apart = rng_chance(self->random, 0.6),
+                        .read_timeout = near(self, self->scale, 3),
+                        .write_timeout = near(self, self->scale / 2, 3)};
+}
+
+static void vary_size(const dice *self, drawn_step *changed) {
+    int64_t *sizes[] = {&changed->hold, &changed->wait, &changed->by, &changed->by};
+    int64_t *size = sizes[rng_below(self->random, COUNT_OF(sizes))];
+    int64_t by = changed->by;
+    *size = *size ? near(self, *size, 2) : draw_size(self);
+    if (changed->ramp)
+        changed->ramp =
+            menu_fit(self->choices, (double)changed->ramp * (double)changed->by / (double)by);
+}
+
+static void insert_step(const dice *self, drawn_episode *changed) {
+    if (changed->step_count == MOST_STEPS)
+        episode_drop_step(changed, rng_below(self->random, MOST_STEPS), self->choices);
+    size_t place = rng_chance(self->random, 0.3) ? 0 : changed->step_count;
+    memmove(changed->steps + place + 1, changed->steps + place,
+            (changed->step_count++ - place) * sizeof(drawn_step));
+    changed->steps[place] = draw_step(self, place == 0);
+}
+
+static void vary_episode(const dice *self, drawn_episode *changed) {
+    size_t place = rng_below(self->random, changed->step_count);
+    drawn_step *one = &changed->steps[place];
+    uint64_t roll = rng_below(self->random, 20);
+    if (roll < 6)
+        vary_size(self, one);
+    else if (roll < 12)
+        insert_step(self, changed);
+    else if (roll < 15)
+        one->ramp = one->ramp ? 0 : draw_ramp(self, one->by);
+    else if (roll < 16)
+        one->toward = (direction)rng_below(self->random, 3);
+    else if (roll < 17)
+        one->stays = !one->stays;
+    else if (roll < 18)
+        changed->target = draw_target(self), changed->pick++;
+    else if (changed->step_count > 1)
+        episode_drop_step(changed, place, self->choices);
+}
+
+static trial_plan vary_setting(dice *self, const trial_plan *parent) {
+    trial_plan varied = *parent;
+    if (rng_chance(self->random, 0.6))
+        trial_plan_stretch(&varied, log_uniform(self->random, 0.7, 2), self->choices);
+    self->scale = varied.scale;
+    drawn_load fresh = draw_load(self), *load = &varied.load;
+    if (rng_chance(self->random, 0.3))
+        load->clients = fresh.clients, load->apart = fresh.apart;
+    if (rng_chance(self->random, 0.3))
+        load->keys = fresh.keys;
+    if (rng_chance(self->random, 0.3))
+        load->read_timeout = fresh.read_timeout;
+    if (rng_chance(self->random, 0.3))
+        load->write_timeout = fresh.write_timeout;
+    return varied;
+}
+
+static drawn_episode next_episode(const dice *self, const drawn_episode *parent) {
+    drawn_episode next = parent ? *parent : draw_episode(self);
+    while (parent && rng_chance(self->random, 0.6))
+        vary_episode(self, &next);
+    episode_fit_menu(&next, self->choices);
+    return next;
+}
+
+static trial_plan draw_within(dice *self, const trial_plan *parent, pace learnt, int64_t room) {
+    trial_plan plan = parent ? vary_setting(self, parent)
+                             : (trial_plan){.scale = self->scale, .load = draw_load(self)};
+    drawn_episode model = plan.episodes[0];
+    plan.repeats = 1;
+    plan.load.least_timeout = 4 * learnt.latency;
+    plan.tail = learnt.recovery * 3 / 2 + 2 * LEAST_GAP;
+    plan.gap = LEAST_GAP + MIN(learnt.recovery, 2 * plan.scale);
+    /* Long enough that most of its time is spent under faults. */
+    int64_t enough = MAX(LEAST_TRIAL, 3 * (learnt.overhead + plan.tail));
+    for (plan.episode_count = 0; plan.episode_count < MOST_EPISODES;) {
+        plan.episodes[plan.episode_count++] = next_episode(self, parent ? &model : NULL);
+        if (trial_plan_length(&plan, self->choices) > room)
+            plan.episode_count--;
+        else if (trial_plan_length(&plan, self->choices) < enough)
+            continue;
+        break;
+    }
+    return plan;
+}
+
+trial_plan draw_trial(rng *random, const menu *choices, const trial_plan *parent, pace learnt,
+                      int64_t time_left) {
+    int64_t room = time_left - learnt.overhead;
+    dice self = {random, choices,
+                 (int64_t)log_uniform(random, SHORTEST_STEP, (double)choices->longest / 2)};
+    trial_plan plan = draw_within(&self, parent, learnt, room);
+    while (plan.episode_count == 0 && (self.scale /= 2) >= SHORTEST_STEP / 2)
+        plan = draw_within(&self, NULL, learnt, room);
+    return plan;
+}
+
+trial_plan draw_calm_trial(const menu *choices, int64_t length) {
+    return trial_plan_without_faults(&(trial_plan){
+        .load = {.clients = menu_round_clients(choices, 8), .keys = 1}, .tail = length});
+}

@@ -1,0 +1,64 @@
+#include "harness/hunt/guide.h"
+
+#include "checkers/support/numbers.h"
+
+/* Errors are the store's own text, of which there may be no end. */
+enum { MOST_LEADS = 200 };
+
+/* Blind draws compete as a lead of this interest, and never get less than their share. */
+#define BLIND_INTEREST 50.0
+#define BLIND_SHARE 0.25
+/* A smaller gain may be noise. */
+#define BETTER 1.15
+
+// clang-format off
+static const schema lead_schema = SCHEMA_STRUCT(lead,
+    MEMBER(lead, seen, "", sign_schema),
+    MEMBER(lead, plan, "plan", trial_plan_schema),
+    MEMBER(lead, tries, "tries", schema_integer));
+const schema leads_schema = SCHEMA_LIST(lead_schema);
+// clang-format on
+
+static lead *lead_for(leads *self, const sign *seen) {
+    LIST_EACH (one, *self)
+        if (strcmp(one->seen.text, seen->text) == 0)
+            return one;
+    if (self->count >= MOST_LEADS)
+        return NULL;
+    lead *added = LIST_ADD(*self);
+    *added = (lead){.seen = {string_copy(seen->text), .size = -1, .interest = seen->interest}};
+    return added;
+}
+
+void guide_learn(leads *self, const trial_plan *plan, const playback *played) {
+    LIST_EACH (one, played->signs) {
+        lead *kept = lead_for(self, one);
+        if (!kept)
+            continue;
+        const drawn_episode *shown = &plan->episodes[one->episode];
+        bool better = (double)one->size > BETTER * (double)kept->seen.size;
+        bool simpler = BETTER * (double)one->size >= (double)kept->seen.size &&
+                       shown->step_count < kept->plan.episodes[0].step_count;
+        if (!better && !simpler)
+            continue;
+        kept->plan = *plan;
+        kept->plan.episodes[0] = *shown;
+        kept->plan.episode_count = 1;
+        kept->seen.size = MAX(kept->seen.size, one->size);
+        kept->tries = better ? 0 : kept->tries;
+    }
+}
+
+const trial_plan *guide_choose(leads *self, rng *random) {
+    lead *chosen = NULL;
+    double total = 0;
+    LIST_EACH (one, *self) {
+        double weight = (double)one->seen.interest / sqrt((double)one->tries + 1);
+        if (rng_chance(random, weight / (total += weight)))
+            chosen = one;
+    }
+    if (!chosen || rng_chance(random, MAX(BLIND_SHARE, BLIND_INTEREST / (BLIND_INTEREST + total))))
+        return NULL;
+    chosen->tries++;
+    return &chosen->plan;
+}
