@@ -142,15 +142,18 @@ static void add_user(buffer *out) {
 
 static bool add_placeholder(const filler *self, const char *name, buffer *out) {
     const cluster_plan *plan = self->where->plan;
-    size_t digits = *name == 'n' ? strspn(name + 1, "0123456789") : 0;
-    if (digits > 0 && name[digits + 1] == '.' && is_of_a_node(name + digits + 2)) {
-        unsigned long number = strtoul(name + 1, NULL, 10);
-        if (number < 1 || number > plan->node_count)
-            return error_set(self->error, "the nodes are n1 to n%u", plan->node_count);
-        return add_of_node(self, &plan->nodes[number - 1], name + digits + 2, out);
-    }
+    const char *dot = strchr(name, '.');
     if (is_of_a_node(name))
         return add_of_node(self, self->node, name, out);
+    if (dot && is_of_a_node(dot + 1)) {
+        char owner[64];
+        snprintf(owner, sizeof owner, "%.*s", (int)(dot - name), name);
+        node_set nodes = cluster_plan_select(plan, owner);
+        if (!nodes)
+            return error_set(self->error, "the nodes are n1 to n%u, and no role is named %s",
+                             plan->node_count, owner);
+        return add_of_node(self, &plan->nodes[__builtin_ctzll(nodes)], dot + 1, out);
+    }
     if (get(plan->lists, name))
         return add_list(self, get(plan->lists, name), out);
     if (get(plan->parameters, name))

@@ -231,6 +231,21 @@ static const json_t *process_at(const local_node *self, size_t place, const char
     return json_is_array(start) && place == 0 ? start : json_object_iter_value(at);
 }
 
+/* Or a missing one would show only when the wait is over. */
+static bool check_ready_programs(const local_node *self, kav_error *error) {
+    json_t *env = json_object();
+    bool ok = add_variables(self, self->plan->env, env, error);
+    for (size_t i = 0; ok && i < json_array_size(self->plan->ready); i++) {
+        json_t *filled =
+            layout_fill(self->where, self->plan, json_array_get(self->plan->ready, i), error);
+        ok = !json_is_array(filled) ||
+             check_program(self, &(keeper_job){filled, env, working_folder(self)}, error);
+        json_decref(filled);
+    }
+    json_decref(env);
+    return ok;
+}
+
 bool node_start(local_node *self, kav_error *error) {
     const cluster_plan *plan = self->where->plan;
     bool with_clock = plan->clocks & NODE_BIT(self->plan - plan->nodes), ok = true;
@@ -238,7 +253,7 @@ bool node_start(local_node *self, kav_error *error) {
     const json_t *command;
     for (size_t i = 0; ok && (command = process_at(self, i, &name)); i++)
         ok = launch(self, &self->processes[i], command, self->log, with_clock, error);
-    return ok;
+    return ok && check_ready_programs(self, error);
 }
 
 bool node_reap(local_node *self, size_t process, buffer *how) {

@@ -7,8 +7,8 @@
 #include "harness/cluster/fill.h"
 
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
-/* What a fault or a list means by these is fixed. */
-#define TAKEN_ROLES "all any others leader follower minority majority"
+/* What a fault, a list or a placeholder means by these is fixed. */
+#define TAKEN_ROLES "all any other others clients leader follower minority majority listen address"
 
 enum { DEFAULT_NODES = 3, MOST_COMMANDS = 100 };
 
@@ -199,7 +199,7 @@ static void parse_roles(cluster_plan *self, const fields *top, node_plan common,
         check_name(top, "roles", name);
         if (word_is_among(name, TAKEN_ROLES) ||
             (*name == 'n' && !name[1 + strspn(name + 1, "0123456789")]))
-            field_reject(&roles, name, "faults have a meaning for that name; choose another");
+            field_reject(&roles, name, "that name has a meaning already; choose another");
         if (field_given(&role, "nodes"))
             fixed += field_integer(&role, "nodes", 1, 1, LIMIT_CLUSTER_NODES);
         else if (open++)

@@ -18,6 +18,11 @@ bool workload_parse_cluster(workload *self, const fields *top, const origin *fro
         field_reject(top, "cluster", "expected a cluster, in { }");
     int64_t count =
         field_given(top, "nodes") ? field_integer(top, "nodes", 1, 1, LIMIT_CLUSTER_NODES) : 0;
+    fields set = fields_within(top, "set", NULL);
+    if (field_given(top, "cluster") && field_given(&set, "nodes")) { /* for --vary */
+        count = field_integer(&set, "nodes", 1, 1, LIMIT_CLUSTER_NODES);
+        field_text(&set, "nodes", NULL);
+    }
     if (!fields_ok(top) || !field_given(top, "cluster"))
         return true;
     fields own = fields_of(document, CLUSTER_FIELDS, top->error);

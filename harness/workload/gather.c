@@ -250,6 +250,7 @@ static void drop_cluster(json_t *document) {
     json_t *parameters = get(get(document, "cluster"), "parameters");
     for (void *at = json_object_iter(parameters); at; at = json_object_iter_next(parameters, at))
         json_object_del(get(document, "set"), json_object_iter_key(at));
+    json_object_del(get(document, "set"), "nodes");
     json_object_del(document, "cluster");
     json_object_del(document, "nodes");
 }

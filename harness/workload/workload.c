@@ -72,7 +72,10 @@ static bool parse_target(workload *self, kav_error *error) {
     json_t *target = get(self->document, "target");
     json_t *others = json_object();
     json_object_update(others, self->settings);
-    json_object_update(others, self->cluster ? self->cluster->parameters : NULL);
+    if (self->cluster) {
+        json_object_update(others, self->cluster->parameters);
+        put(others, "nodes", NULL);
+    }
     bool settled = profile_settle_parameters(target, self->set, others, error);
     json_decref(others);
     return settled && profile_parse(&self->target, target, self->set, error) &&

@@ -91,6 +91,8 @@ Test(cluster, a_start_that_fails_says_why_and_leaves_nothing) {
                        "n1: sh exited with code 2; its log ends: why");
     assert_start_fails("\"start\": [\"sleep\", \"600\"], \"start_timeout\": \"50ms\"",
                        "n1 was not ready within 50ms: nothing listens");
+    assert_start_fails("\"start\": [\"sleep\", \"600\"], \"ready\": [[\"./absent\"]]",
+                       "n1: there is no program ./absent in /");
     outcome missing = SHELL("PATH=/nowhere $KAV run --cluster etcd");
     assert_exit(missing, 3);
     assert_contains(missing.err, "install the package etcd-server");
@@ -120,6 +122,8 @@ Test(cluster, mistakes_are_named_before_anything_starts) {
         assert_contains(ended.err, "c.json: ");
         assert_contains(ended.err, cases[i][1]);
     }
+    assert_contains(KAV("tune", "--cluster", "etcd", "--vary", "nodes=5,7", "--dry-run").out,
+                    "5 nodes");
     assert_contains(KAV("run", "--nodes", "3").err, "give --cluster too");
     assert_contains(KAV("run", "--cluster", "etc").err, "one of: etcd, redis, swift");
     assert_contains(KAV("run", "--cluster", "etcd", "--endpoint", "http://127.0.0.1:1").err,
