@@ -15,6 +15,7 @@ static const option_spec options[] = {
     {"stale", OPTION_SHARE, "SHARE", "the share of reads that may be stale (default 50%)"},
     {"reads", OPTION_SHARE, "SHARE", "the share of operations that are reads (default 50%)"},
     {"cas", OPTION_SHARE, "SHARE", "the share that are CAS (default 0)"},
+    {"deletes", OPTION_SHARE, "SHARE", "the share that are deletes (default 0)"},
     {"unknown", OPTION_SHARE, "SHARE", "the share of writes that time out (default 0)"},
     {"values", OPTION_INTEGER, "N", "repeat the values 1 to N (default: all distinct)", 1, 1000000},
     {"max-weight", OPTION_INTEGER, "N", "give writes weights from 1 to N", 1, KAV_MAX_WEIGHT},
@@ -78,13 +79,14 @@ static int gen(const arguments *args, kav_error *error) {
                            .clients = (uint32_t)argument_integer(args, "clients", 8),
                            .reads = argument_number(args, "reads", 0.5),
                            .cas = argument_number(args, "cas", 0),
+                           .deletes = argument_number(args, "deletes", 0),
                            .k = (uint32_t)argument_integer(args, "k", 1),
                            .stale = argument_number(args, "stale", 0.5),
                            .unknown = argument_number(args, "unknown", 0),
                            .values = (uint32_t)argument_integer(args, "values", 0),
                            .max_weight = (uint32_t)argument_integer(args, "max-weight", 0)};
-    if (spec.reads + spec.cas > 1)
-        return trouble(error, "--reads and --cas add up to more than 100%%");
+    if (spec.reads + spec.cas + spec.deletes > 1)
+        return trouble(error, "--reads, --cas and --deletes add up to more than 100%%");
     printer out = {0};
     if (!synthetic_run(&spec, print_event, &out))
         memory_exhausted();

@@ -26,8 +26,8 @@ static const char *gist(outcome run) {
 static const char *const examples[][2] = {
     {"stale.jsonl", "2 1000000 3 a"},
     {"stale.json", "2 0 2 "},
-    {"stale.edn", "0 0 4 7"},
-    {"stale.txt", "0 0 3 "},
+    {"stale.edn", "2 0 4 7"},
+    {"stale.txt", "2 0 3 "},
     {"stale.csv", "2 1000000 4 a"},
     {"stale.watca", "2 100 2 a"},
     {"stale-rows.json", "2 1000000 3 "},
@@ -46,12 +46,14 @@ Test(formats, every_example_reads_the_same_however_it_is_saved) {
                            "zstd -q",
                            "sed 's/$/\\r/' | iconv -t UTF-16 | zstd -q"};
     EACH(file, examples) {
+        outcome plain = KAV("check", example((*file)[0]));
+        cr_assert(!*plain.err || strstr(plain.err, "reads of nil"), "%s", plain.err);
         EACH(way, saved) {
             outcome run =
                 SHELL(format("(%s) <\"$1\" | \"$KAV\" check - --json", *way), example((*file)[0]));
             cr_assert_eq(run.code, 1, "%s, %s: %s", (*file)[0], *way, run.err);
             cr_assert_str_eq(gist(run), (*file)[1], "%s, %s", (*file)[0], *way);
-            cr_assert_str_empty(run.err, "%s, %s: %s", (*file)[0], *way, run.err);
+            cr_assert_str_eq(run.err, plain.err, "%s, %s: %s", (*file)[0], *way, run.err);
         }
     }
 }

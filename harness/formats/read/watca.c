@@ -18,7 +18,7 @@ static bool read_line(reader *in, span line, row *cells) {
     pool_clear(memory);
     row_status status = row_split(cells, reader_repair(in, line), '\t', false, memory);
     const char *type = status == ROW_WHOLE ? type_of(cells) : NULL;
-    if (cells->blank || (!type && (in->to->events == 0 || remarks_take(&in->around, line))))
+    if (cells->blank || (!type && (remarks_take(&in->around, line) || in->to->events == 0)))
         return true; /* a title or a header */
     bool last = line.text[line.length - 1] != '\n';
     if (!type)

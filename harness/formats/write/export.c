@@ -49,77 +49,86 @@ static void emit(exporter *self, const event *e) {
 }
 
 /* A process has one operation at a time. Rows need not keep to that, or name a process at all, so
- * such operations borrow a spare one. */
+ * such an operation gets a process of its own. To use one twice would make up a session. */
 typedef struct {
     table busy;
-    int64_t *borrowed; /* by each operation, or -1 */
-    int64_t *spare, next_spare;
-    size_t spare_count;
+    int64_t *stand_ins; /* for each operation, or -1 */
+    int64_t next;
 } cast;
 
 static cast cast_new(const history *from, const keyed_op *ops, size_t count) {
-    cast self = {.borrowed = memory_new(count, sizeof(int64_t)),
-                 .spare = memory_new(count, sizeof(int64_t))};
+    cast self = {.stand_ins = memory_new(count, sizeof(int64_t))};
     for (size_t i = 0; i < count; i++) {
-        scalar name = event_of(from, &ops[i], false).process;
+        scalar name =
+            from ? history_process(from, ops[i].op.process) : scalar_integer(ops[i].op.process);
         if (name.kind == SCALAR_INTEGER)
-            self.next_spare = MAX(self.next_spare, name.integer + 1);
+            self.next = MAX(self.next, name.integer + 1);
     }
     return self;
 }
 
 static void cast_assign(cast *self, const kav_op *op, size_t position, event *e) {
-    int64_t *borrowed = &self->borrowed[position];
+    int64_t *stand_in = &self->stand_ins[position];
     if (e->type == EVENT_INVOKE) {
         bool own = e->process.kind != SCALAR_ABSENT && table_get(&self->busy, op->process) != 1;
-        *borrowed = own                 ? -1
-                    : self->spare_count ? self->spare[--self->spare_count]
-                                        : self->next_spare++;
+        *stand_in = own ? -1 : self->next++;
     }
-    if (*borrowed < 0)
+    if (*stand_in < 0)
         table_set(&self->busy, op->process, e->type == EVENT_INVOKE);
-    else if (e->type == EVENT_OK || e->type == EVENT_FAIL)
-        self->spare[self->spare_count++] = *borrowed;
-    e->process = *borrowed < 0 ? e->process : scalar_integer(*borrowed);
+    else
+        e->process = scalar_integer(*stand_in);
 }
 
-static void export_events(exporter *self, const history *from, const keyed_op *ops, size_t count) {
-    size_t mark_count = 0;
-    const mark *marks = from && !self->excerpt ? history_marks(from, &mark_count) : NULL;
-    /* Items 2i and 2i + 1 are operation i's events. The sort is stable, so at one instant a
-     * process completes one operation before it invokes the next. */
-    size_t most = 2 * count + mark_count, length = 0;
-    timed *order = memory_new(most + most / 2, sizeof *order);
-    for (size_t i = 0; i < most; i++) {
-        int64_t time = i >= 2 * count ? marks[i - 2 * count].time
-                       : i % 2        ? ops[i / 2].op.finish
-                                      : ops[i / 2].op.start;
-        if (time != KAV_NEVER)
-            order[length++] = (timed){time, (uint32_t)i};
-    }
-    sort_timed(order, length, order + length);
+static event event_of_mark(const mark *m) {
+    return (event){.time = moment_at(m->time),
+                   .index = -1,
+                   .type = EVENT_NEMESIS,
+                   .expected = scalar_text(m->f),
+                   .value = scalar_text(m->value),
+                   .node = scalar_text(*m->node ? m->node : NULL)};
+}
 
-    cast players = cast_new(from, ops, count);
-    for (size_t at = 0; at < length; at++) {
-        size_t i = order[at].item;
-        event e = {.time = moment_at(order[at].time), .index = -1, .type = EVENT_NEMESIS};
-        if (i >= 2 * count) {
-            const mark *m = &marks[i - 2 * count];
-            e.expected = scalar_text(m->f);
-            e.value = scalar_text(m->value);
-            e.node = scalar_text(*m->node ? m->node : NULL);
-        } else {
-            e = event_of(from, &ops[i / 2], i % 2);
-            cast_assign(&players, &ops[i / 2].op, i / 2, &e);
-        }
-        e.index = !self->excerpt ? (int64_t)at : i % 2 ? -1 : ops[i / 2].op.index;
-        e.time.kind = from && !history_is_timed(from) ? TIME_ABSENT : TIME_NUMBER;
-        emit(self, &e);
+static event row_of(const history *from, const keyed_op *entry) {
+    event e = event_of(from, entry, true);
+    e.index = entry->op.index;
+    e.finish = entry->op.finish == KAV_NEVER ? (moment){0} : e.time;
+    e.time = moment_at(entry->op.start);
+    return e;
+}
+
+/* The lines to write. Items 2i and 2i + 1 are operation i's events, and the marks follow them. */
+typedef struct {
+    timed *lines;
+    size_t count;
+} agenda;
+
+/* A file's marks keep their order, even where their times do not. */
+static void add_marks(agenda *self, const mark *marks, size_t count, size_t first_item,
+                      bool starts) {
+    int64_t time = 0;
+    for (size_t i = 0; i < count; i++) {
+        bool first = i == 0 || marks[i].file != marks[i - 1].file;
+        time = first ? marks[i].time : MAX(time, marks[i].time);
+        if ((first && strcmp(marks[i].f, MARK_RUN) == 0) == starts)
+            self->lines[self->count++] = (timed){time, (uint32_t)(first_item + i)};
     }
-    table_free(&players.busy);
-    free(players.borrowed);
-    free(players.spare);
-    free(order);
+}
+
+/* The sort is stable. So at one instant a run starts before its operations and ends after them,
+ * and a process completes one operation before it invokes the next. */
+static agenda agenda_new(const keyed_op *ops, size_t count, bool rows, const mark *marks,
+                         size_t mark_count) {
+    size_t most = 2 * count + mark_count;
+    agenda self = {memory_new(most + most / 2, sizeof(timed)), 0};
+    add_marks(&self, marks, mark_count, 2 * count, true);
+    for (size_t i = 0; i < count; i++) {
+        self.lines[self.count++] = (timed){ops[i].op.start, (uint32_t)(2 * i)};
+        if (!rows && ops[i].op.finish != KAV_NEVER)
+            self.lines[self.count++] = (timed){ops[i].op.finish, (uint32_t)(2 * i + 1)};
+    }
+    add_marks(&self, marks, mark_count, 2 * count, false);
+    sort_timed(self.lines, self.count, self.lines + self.count);
+    return self;
 }
 
 static int compare_ops(const void *left, const void *right) {
@@ -133,15 +142,33 @@ static int compare_ops(const void *left, const void *right) {
 
 void export_ops(exporter *self, const history *from, keyed_op *ops, size_t count) {
     qsort(ops, count, sizeof *ops, compare_ops);
-    for (size_t i = 0; self->rows && i < count; i++) {
-        event e = event_of(from, &ops[i], true);
-        e.index = ops[i].op.index;
-        e.finish = ops[i].op.finish == KAV_NEVER ? (moment){0} : e.time;
-        e.time = moment_at(ops[i].op.start);
+    size_t mark_count = 0;
+    const mark *marks =
+        from && !self->excerpt && !self->without_marks ? history_marks(from, &mark_count) : NULL;
+    agenda order = agenda_new(ops, count, self->rows, marks, mark_count);
+    time_kind clock = self->rows || !from || history_is_timed(from) ? TIME_NUMBER : TIME_ABSENT;
+    if (self->plan) {
+        event e = event_of_mark(
+            &(mark){order.count ? order.lines[0].time : 0, MARK_RUN, (char *)self->plan, ""});
+        e.time.kind = (uint8_t)clock;
         emit(self, &e);
     }
-    if (!self->rows)
-        export_events(self, from, ops, count);
+    cast players = cast_new(from, ops, count);
+    for (size_t at = 0; at < order.count; at++) {
+        size_t i = order.lines[at].item;
+        event e = i >= 2 * count ? event_of_mark(&marks[i - 2 * count])
+                  : self->rows   ? row_of(from, &ops[i / 2])
+                                 : event_of(from, &ops[i / 2], i % 2);
+        if (!self->rows && i < 2 * count)
+            cast_assign(&players, &ops[i / 2].op, i / 2, &e);
+        if (!self->rows)
+            e.index = !self->excerpt ? (int64_t)at : i % 2 ? -1 : ops[i / 2].op.index;
+        e.time.kind = (uint8_t)clock;
+        emit(self, &e);
+    }
+    table_free(&players.busy);
+    free(players.stand_ins);
+    free(order.lines);
     if (self->stream) {
         fputs(buffer_text(&self->text), self->stream);
         buffer_free(&self->text);

@@ -16,8 +16,10 @@ typedef struct {
     event_writer *write;
     bool rows;
     bool excerpt; /* keep the indices of the invocations, and leave out the nemesis */
-    buffer text;  /* the output, or with a stream, what is not yet written to it */
-    FILE *stream; /* may be NULL */
+    bool without_marks;
+    const char *plan; /* for a MARK_RUN to begin with, which the history lacks; or NULL */
+    buffer text;      /* the output, or with a stream, what is not yet written to it */
+    FILE *stream;     /* may be NULL */
 } exporter;
 
 /* Reorders `ops`. With no history, values and processes are their own numbers, on one key. */

@@ -137,10 +137,13 @@ static void add_scalar_cell(buffer *out, buffer *scratch, scalar value, bool typ
 
 void write_csv_row(buffer *out, const event *e) {
     buffer scratch = {0};
-    buffer_printf(out, "%lld,%lld", (long long)e->index, (long long)e->time.whole);
+    bool nemesis = e->type == EVENT_NEMESIS;
+    add_field(out, "", optional(e->index >= 0, e->index), scalar_add_plain);
+    add_scalar_cell(out, &scratch, scalar_integer(e->time.whole), true);
     add_scalar_cell(out, &scratch, optional(e->finish.kind != TIME_ABSENT, e->finish.whole), true);
-    add_scalar_cell(out, &scratch, e->process, true);
-    buffer_printf(out, ",%s", function_names[e->f]);
+    add_scalar_cell(out, &scratch, nemesis ? scalar_text("nemesis") : e->process, true);
+    add_scalar_cell(out, &scratch, nemesis ? e->expected : scalar_text(function_names[e->f]),
+                    false);
     add_scalar_cell(out, &scratch, e->key, false);
     if (has_pair(e)) {
         buffer_clear(&scratch);
@@ -149,7 +152,7 @@ void write_csv_row(buffer *out, const event *e) {
     } else {
         add_scalar_cell(out, &scratch, e->value, true);
     }
-    buffer_printf(out, ",%s", event_type_names[e->type]);
+    buffer_printf(out, ",%s", event_type_names[nemesis ? EVENT_INFO : e->type]);
     add_scalar_cell(out, &scratch, optional(e->weight, e->weight), true);
     add_scalar_cell(out, &scratch, e->node, false);
     add_scalar_cell(out, &scratch, e->error, false);
