@@ -20,8 +20,9 @@ static _Atomic pid_t guarded_process; /* not a child that was forked from it */
 static atomic_flag ending = ATOMIC_FLAG_INIT;
 
 /* Besides those that signals.h turns into a request to stop. */
-static const int deadly_signals[] = {SIGABRT, SIGALRM, SIGBUS,  SIGFPE,  SIGILL,   SIGSEGV,
-                                     SIGSYS,  SIGUSR1, SIGUSR2, SIGXCPU, SIGVTALRM};
+static const int deadly_signals[] = {SIGABRT,   SIGALRM, SIGBUS,  SIGFPE,  SIGILL,
+                                     SIGSEGV,   SIGSYS,  SIGUSR1, SIGUSR2, SIGXCPU,
+                                     SIGVTALRM, SIGIO,   SIGPWR,  SIGTRAP, SIGPROF};
 
 void fatal(const char *message) {
     sigset_t all;

@@ -19,19 +19,21 @@
 #include <time.h>
 #include <unistd.h>
 
+char *command_fill_word(const char *text, const char *placeholder, const char *value) {
+    buffer filled = {0};
+    for (const char *found; (found = strstr(text, placeholder)); text = found + strlen(placeholder))
+        buffer_printf(&filled, "%.*s%s", (int)(found - text), text, value);
+    buffer_add_text(&filled, text);
+    return filled.data;
+}
+
 json_t *command_fill(const json_t *command, const char *placeholder, const char *value) {
     json_t *filled = json_array();
-    buffer text = {0};
     for (size_t i = 0; i < json_array_size(command); i++) {
-        const char *rest = json_text(json_array_get(command, i));
-        for (const char *found; (found = strstr(rest, placeholder));
-             rest = found + strlen(placeholder))
-            buffer_printf(&text, "%.*s%s", (int)(found - rest), rest, value);
-        buffer_add_text(&text, rest);
-        json_array_append_new(filled, json_string(text.data));
-        buffer_clear(&text);
+        char *text = command_fill_word(json_text(json_array_get(command, i)), placeholder, value);
+        json_array_append_new(filled, json_string(text));
+        free(text);
     }
-    buffer_free(&text);
     return filled;
 }
 
@@ -80,15 +82,22 @@ static bool wait_for(pid_t child, int64_t timeout, int *status) {
     return false;
 }
 
-/* Whole lines only, so that a secret in the output is not cut where redaction would miss it. */
-static span last_lines(int output, char *room, size_t size) {
+/* The end of the output, and of a long one the first line too, where nft for one has the cause.
+ * Whole lines only, so that a secret in the output is not cut where redaction would miss it. */
+static void add_output(int output, buffer *out) {
+    char room[400];
     struct stat status;
-    off_t from = fstat(output, &status) == 0 ? MAX(status.st_size - (off_t)size, 0) : 0;
-    ssize_t length = pread(output, room, size, from);
+    off_t from = fstat(output, &status) == 0 ? MAX(status.st_size - (off_t)sizeof room, 0) : 0;
+    ssize_t length = from > 0 ? pread(output, room, (size_t)MIN(from, 200), 0) : 0;
+    const char *line_end = memchr(room, '\n', (size_t)MAX(length, 0));
+    if (line_end)
+        buffer_printf(out, "%.*s ... ", (int)(line_end - room), room);
+    length = pread(output, room, sizeof room, from);
     span text = {room, (size_t)MAX(length, 0)}, partial;
     if (from > 0)
         span_next_line(&text, &partial);
-    return span_trim(text);
+    text = span_trim(text);
+    buffer_add(out, text.text, text.length);
 }
 
 /* A process id with its start time, which no later process shares. Empty once it has ended. */
@@ -135,18 +144,19 @@ static bool run(const json_t *command, const char *folder, const char *trace, in
     bool in_time = !cause && wait_for(child, timeout, &status);
     if (trace)
         unlink(trace);
-    char room[400];
-    span said = last_lines(output, room, sizeof room);
+    buffer said = {0};
+    add_output(output, &said);
     if (cause)
         kav_error_format(error, "cannot run %s: %s", program, strerror(cause));
     else if (!in_time)
         kav_error_format(error, "%s did not finish within %s", program,
                          units_duration(timeout).text);
     else if (status != 0)
-        kav_error_format(error, "%s %s %d%s%.*s", program,
+        kav_error_format(error, "%s %s %d%s%s", program,
                          WIFEXITED(status) ? "exited with code" : "died of signal",
                          WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status),
-                         said.length ? ": " : "", (int)said.length, said.text);
+                         said.length ? ": " : "", buffer_text(&said));
+    buffer_free(&said);
     if (output >= 0)
         close(output);
     return in_time && status == 0;

@@ -7,7 +7,8 @@
 
 #include <jansson.h>
 
-/* A new list, with each occurrence of the placeholder replaced. */
+/* New text, or a new list, with each occurrence of the placeholder replaced. */
+char *command_fill_word(const char *text, const char *placeholder, const char *value);
 json_t *command_fill(const json_t *command, const char *placeholder, const char *value);
 
 /* It runs in a session of its own, so that Ctrl-C cannot cut short a command that heals. At the

@@ -96,13 +96,15 @@ void faults_describe(const workload *plan, buffer *out) {
 
 typedef struct {
     const workload *plan;
-    names seen; /* lines */
+    names seen;     /* lines */
+    node_set shown; /* for the step at hand: one example a node is enough */
     buffer *out;
 } listing;
 
 static void add_deed(listing *self, const deed *what) {
     buffer lines = {0};
-    way_for(&self->plan->faults, what->step->kind)->describe(self->plan, what, &lines);
+    way_for(&self->plan->faults, what->step->kind)
+        ->describe(self->plan, what, &self->shown, &lines);
     span rest = {buffer_text(&lines), lines.length};
     for (span line; span_next_line(&rest, &line);) {
         uint32_t known = self->seen.count;
@@ -130,6 +132,7 @@ static void add_target(listing *self, deed what, const char *target) {
 }
 
 static void add_step(listing *self, const fault *spec, const episode_plan *shape, deed what) {
+    self->shown = 0;
     const json_t *nodes = what.step->nodes ? what.step->nodes : shape->nodes;
     for (size_t i = 0; i < (nodes ? json_array_size(nodes) : shape->ranges.targets); i++) {
         const char *target = target_at(self->plan, spec, nodes, i);

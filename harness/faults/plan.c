@@ -32,13 +32,16 @@ static const json_t *parse_targets(const workload *plan, const fault *spec, cons
     return nodes;
 }
 
-static void check_links(const workload *plan, const fields *from, const fault_step *step) {
+static void check_links(const workload *plan, const fields *from, node_set possible,
+                        const fault_step *step) {
     uint32_t least = step->bridge ? 3 : step->peers ? 1 : 2;
     if (plan->faults.node_count < least)
         field_reject(from, "kind", "it acts on the links between nodes, and needs at least %u",
                      least);
-    if (step->peers)
-        target_check(plan, from, "peers", step->peers);
+    node_set peers = step->peers ? target_check(plan, from, "peers", step->peers) : 0;
+    bool only_one = (peers & (peers - 1)) == 0;
+    if (only_one && (peers & (possible ? possible : ~NODE_CLIENTS)))
+        field_reject(from, "peers", "the target may be one of its own peers, and have no other");
 }
 
 /* `possible` has the nodes that the step might hit. */
@@ -58,7 +61,7 @@ static void parse_kind(workload *plan, const fields *from, node_set possible, fa
     if (step->kind->parse)
         step->kind->parse(from, step, ranges);
     if (step->kind->effects & EFFECTS_ON_LINKS)
-        check_links(plan, from, step);
+        check_links(plan, from, possible, step);
     if ((step->kind->effects & EFFECT_CLOCK) && plan->cluster)
         plan->cluster->clocks |= possible ? possible : cluster_plan_all(plan->cluster);
 }

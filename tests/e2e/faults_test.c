@@ -157,6 +157,71 @@ Test(faults, a_full_disk_stops_the_run_heals_and_keeps_the_history) {
     cr_assert_null(strstr(check.err, "torn"));
 }
 
+static void write_workload_with_setting(const char *apply) {
+    scratch_write(
+        "w.json",
+        format(
+            "{\"rate\": 200, \"duration\": \"600s\", \"set\": {\"mode\": \"x\"}, "
+            "\"settings\": {\"mode\": {\"apply\": [\"sh\", \"-c\", \"touch applied on-mode; %s\"], "
+            "\"restore\": [\"rm\", \"-f\", \"on-mode\"]}}, "
+            "\"faults\": [{\"at\": \"0\", \"for\": \"1h\", \"start\": [\"touch\", \"on-{node}\"], "
+            "\"stop\": [\"rm\", \"-f\", \"on-{node}\"]}]}",
+            apply));
+}
+
+/* The limit falls once the setting is applied, so no check beforehand can have seen it coming. */
+Test(faults, running_out_of_files_heals_and_exits_with_3) {
+    write_workload_with_setting("prlimit --pid $PPID --nofile=100");
+    outcome ended = KAV("run", "w.json", "--threads", "64", "--clients", "64", "--out", "run");
+    assert_exit(ended, 3);
+    assert_contains(ended.err, "ulimit -n");
+    assert_exit(SHELL("test -e applied"), 0);
+    assert_healed();
+
+    write_workload_with_setting("");
+    assert_exit(SHELL("ulimit -n 256; \"$KAV\" run w.json --threads 64 --clients 64 --out low"), 3);
+    assert_healed();
+}
+
+#if !defined(__SANITIZE_ADDRESS__) &&                                                              \
+    !defined(__SANITIZE_THREAD__) /* they need the address space */
+Test(faults, running_out_of_memory_heals_and_exits_with_3) {
+    write_workload_with_setting("");
+    assert_exit(SHELL("sed -i 's/\"rate\"/\"keys\": 100000, \"value_size\": \"1M\", &/' w.json"),
+                0);
+    child run = KAV_START("run", "w.json", "--out", "run");
+    wait_until("test -e on-n1");
+    assert_exit(SHELL(format("prlimit --pid %d --data=8000000:", run.pid)), 0);
+    outcome ended = process_wait(run);
+    assert_exit(ended, 3);
+    assert_healed();
+}
+#endif
+
+Test(faults, a_crash_heals_and_exits_with_3) {
+    write_workload_with_setting("");
+    child run = KAV_START("run", "w.json", "--json", "--out", "run");
+    wait_until("test -e on-n1 && test $(wc -l <run/history.jsonl) -gt 50");
+    kill(run.pid, SIGABRT);
+    outcome ended = process_wait(run);
+    assert_exit(ended, 3);
+    assert_contains(ended.err, "SIGABRT");
+    cr_assert_str_empty(ended.out);
+    assert_healed();
+}
+
+Test(faults, work_whatever_signals_the_parent_ignored_or_blocked) {
+    scratch_write("w.json", "{\"rate\": 200, \"duration\": \"600s\", \"faults\": [{\"at\": \"0\", "
+                            "\"for\": \"1h\", \"start\": [\"grep\", \"-q\", \"^SigBlk:.0*$\", "
+                            "\"/proc/self/status\"], \"stop\": [\"true\"]}]}");
+    child run = process_start(ARGV("env", "--ignore-signal=CHLD", "--block-signal", kav_path(),
+                                   "run", "w.json", "--out", "run"));
+    assert_exit(process_interrupt_when(run,
+                                       "grep -q -e '\"f\":\"on\"' -e failed run/history.jsonl && "
+                                       "test $(wc -l <run/history.jsonl) -gt 200"),
+                0);
+}
+
 Test(crash, twenty_runs_killed_at_random_moments_check_soundly) {
     rng random = rng_seeded(1, 7);
     int passes = 0;

@@ -4,40 +4,40 @@
 
 #include <math.h>
 
-static child start_seeded(int seed) {
-    return KAV_START("run", format("w%d.json", seed % 5), "--seed", format("%d", seed), "--json");
-}
-
-/* A run lasts some milliseconds, so on a busy machine it may end before its faults get a turn, and
- * be unknown. A run that is unknown is repeated; one that fails never is. */
-static json_t *await_pass(child run, int seed) {
-    outcome ended = process_wait(run);
-    for (int attempt = 0; ended.code == 2 && attempt < 5; attempt++) {
-        cr_log_warn("seed %d runs again: %s", seed, text_at(parse_json(ended.out), "reasons.0"));
-        ended = process_wait(start_seeded(seed));
-    }
-    return result_of(ended, 0);
-}
-
-Test(store, strict_quorums_pass_200_seeded_runs_with_partitions_and_lag) {
+/* A run lasts some milliseconds, which need not be evidence for a pass. So what counts here is that
+ * each history is atomic, and that the faults had an effect on the whole. */
+Test(store, strict_quorums_are_atomic_in_200_seeded_runs_with_faults_cas_and_deletes) {
     const char *quorums[] = {"\"n\": 3", "\"r\": 1, \"w\": 3", "\"r\": 3, \"w\": 1",
                              "\"n\": 5, \"r\": 2, \"w\": 4", "\"n\": 5, \"loss\": \"5%\""};
-    for (int i = 0; i < 5; i++)
+    const char *faults[] = {
+        "{\"builtin\": \"partition\", \"at\": \"2ms\", \"for\": \"4ms\", \"every\": \"12ms\", "
+        "\"random\": true}, {\"builtin\": \"lag\", \"lag\": \"2ms\", \"at\": \"0\", \"for\": "
+        "\"8ms\", "
+        "\"every\": \"14ms\", \"random\": true}",
+        "{\"at\": \"0\", \"rest\": \"4ms\", \"random\": true, \"steps\": ["
+        "{\"kind\": \"delay\", \"by\": \"1ms\", \"jitter\": \"1ms\"},"
+        "{\"kind\": \"pause\", \"nodes\": \"any\", \"at\": \"0..4ms\", \"for\": \"2ms\"},"
+        "{\"kind\": \"kill\", \"nodes\": \"any\", \"at\": \"0..4ms\", \"for\": \"1ms\"},"
+        "{\"kind\": \"reset\", \"at\": \"0..4ms\", \"for\": \"1ms\"},"
+        "{\"kind\": \"partition\", \"direction\": \"in\", \"at\": \"0..4ms\", \"for\": \"2ms\"}]}"};
+    for (int i = 0; i < 10; i++)
         scratch_write(format("w%d.json", i),
-                      format("{\"set\": {%s, \"delay\": \"100us\"}, \"ops\": 240, \"keys\": 2, "
-                             "\"quiet\": \"1ms\", \"faults\": ["
-                             "{\"builtin\": \"partition\", \"at\": \"2ms\", \"for\": \"4ms\", "
-                             "\"every\": \"12ms\", \"random\": true},"
-                             "{\"builtin\": \"lag\", \"lag\": \"2ms\", \"at\": \"0\", \"for\": "
-                             "\"8ms\", \"every\": \"14ms\", \"random\": true}]}",
-                             quorums[i]));
+                      format("{\"set\": {%s, \"delay\": \"100us\"}, \"ops\": 240, \"keys\": 2, %s"
+                             "\"quiet\": \"1ms\", \"faults\": [%s]}",
+                             quorums[i % 5], i < 5 ? "" : "\"cas\": 0.3, \"deletes\": 0.05, ",
+                             faults[i / 5]));
     json_int_t disturbed = 0;
-    for (int seed = 0; seed < 200; seed += 5) {
+    for (int first = 0; first < 200; first += 5) {
         child runs[5];
-        for (int i = 0; i < 5; i++)
-            runs[i] = start_seeded(seed + i);
-        for (int i = 0; i < 5; i++)
-            disturbed += int_at(await_pass(runs[i], seed + i), "outcomes.info");
+        for (int seed = first; seed < first + 5; seed++)
+            runs[seed - first] = KAV_START("run", format("w%d.json", seed % 10), "--seed",
+                                           format("%d", seed), "--json");
+        for (int seed = first; seed < first + 5; seed++) {
+            outcome ended = process_wait(runs[seed - first]);
+            json_t *found = result_of(ended, ended.code == 2 ? 2 : 0);
+            cr_assert_eq(int_at(found, "min_k"), 1, "seed %d", seed);
+            disturbed += int_at(found, "outcomes.info");
+        }
     }
     cr_assert_gt(disturbed, 200, "the faults did nothing");
 }
@@ -47,15 +47,13 @@ Test(store, each_deliberate_weakness_is_caught) {
         /* The delay is long beside a round trip, even on a busy machine. */
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"10ms\"}, \"keys\": 1",
         "\"set\": {\"r\": 1, \"w\": 2, \"fanout\": \"quorum\"}",
-        /* Quorums overlap, but a read does not settle the write that it saw under way. */
-        "\"set\": {\"r\": 1, \"w\": 3, \"write_back\": false, \"fanout\": \"quorum\", \"delay\": "
-        "\"2ms\"}, \"writers\": 1, "
-        "\"readers\": 7, \"keys\": 1",
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"0\", \"loss\": \"20%\"}",
         "\"set\": {\"r\": 1, \"w\": 1, \"delay\": \"0\"}, \"faults\": [{\"builtin\": "
         "\"partition\", \"at\": \"0\", \"for\": \"10s\"}]",
         "\"keys\": 50, \"faults\": [{\"builtin\": \"crash\", \"nodes\": [\"n1,n2,n3\"], \"at\": "
         "\"60ms\", \"for\": \"10ms\", \"every\": \"100ms\"}]",
+        /* The last write wins, so those of a node whose clock is behind are lost. */
+        "\"faults\": [{\"kind\": \"clock\", \"by\": \"-1h\", \"at\": \"0\", \"for\": \"1h\"}]",
     };
     for (size_t i = 0; i < sizeof weaknesses / sizeof *weaknesses; i++) {
         scratch_write("w.json", format("{\"duration\": \"600s\", %s}", weaknesses[i]));
@@ -64,6 +62,45 @@ Test(store, each_deliberate_weakness_is_caught) {
             format("\"$KAV\" check run%zu; test $? = 1", i));
         cr_assert_gt(int_at(result_of(ended, 1), "min_k"), 1, "%s", weaknesses[i]);
     }
+}
+
+/* With one writer and overlapping quorums, a read sees the last write that ended, or a later one.
+ */
+Test(store, without_write_back_it_is_regular_and_not_atomic) {
+    scratch_write("w.json", "{\"set\": {\"r\": 1, \"w\": 3, \"write_back\": false, \"fanout\": "
+                            "\"quorum\", \"delay\": \"2ms\"}, \"writers\": 1, \"readers\": 7, "
+                            "\"keys\": 1, \"duration\": \"600s\"}");
+    outcome ended = process_interrupt_when(
+        KAV_START("run", "w.json", "--json", "--out", "run"),
+        "test $(wc -l <run/history.jsonl) -gt 1000 && { \"$KAV\" check run; test $? = 1; }");
+    json_t *found = result_of(ended, 1);
+    cr_assert_str_eq(text_at(found, "guarantees.atomic"), "fail");
+    cr_assert_str_eq(text_at(found, "guarantees.regular"), "pass");
+    cr_assert_str_eq(text_at(found, "guarantees.safe"), "pass");
+    assert_exit(KAV("check", "run", "--require", "regular"), 0);
+}
+
+Test(store, deletes_and_takes_conditions_as_http_says) {
+    const char *url;
+    child store = store_serve("delay=0", &url);
+    outcome said = SHELL(
+        "url=$1/k; ask() { curl -s --noproxy '*' -D head -w ':%{http_code} ' \"$@\" $url; };"
+        "tag() { sed -n 's/^ETag: //p' head | tr -d '\\r'; };"
+        "ask -X PUT -H 'If-Match: *' -d a; ask -X PUT -H 'If-None-Match: *' -d a; first=$(tag);"
+        "ask -X PUT -H 'If-None-Match: *' -d b; ask; test \"$(tag)\" = $first || echo changed;"
+        "ask -X PUT -H \"If-Match: $first\" -d c; ask -X PUT -H \"If-Match: $first\" -d d;"
+        "ask -X DELETE -H \"If-Match: $first\"; ask; ask -X DELETE; ask;"
+        "ask -X PUT -H 'If-None-Match: *' -d e; ask",
+        url);
+    process_stop(store);
+    cr_assert_str_eq(said.out, ":412 :204 :412 a:200 :204 :412 :412 c:200 :204 :404 :204 e:200 ");
+}
+
+Test(store, cas_loses_updates_where_quorums_do_not_overlap) {
+    outcome ended =
+        KAV("run", "--ops", "1000", "--keys", "1", "--cas", "0.5", "--seed", "1", SLOPPY, "--json");
+    assert_exit(ended, 1);
+    assert_contains(ended.out, "lost-update");
 }
 
 /* Bailis et al., VLDB 2012: with N=3 and R=W=1, a read is m or more behind with chance (2/3)^m. */

@@ -50,7 +50,8 @@ static void add_command(buffer *out, const char *label, const json_t *command, c
     json_decref(filled);
 }
 
-static void describe(const workload *plan, const deed *what, buffer *out) {
+static void describe(const workload *plan, const deed *what, node_set *shown, buffer *out) {
+    *shown |= what->nodes; /* its repeats are the same to the letter, and fall out anyway */
     json_t *names = names_of(plan, what);
     for (size_t i = 0; i < json_array_size(names); i++) {
         add_command(out, "  start    ", what->step->start, json_text(json_array_get(names, i)));

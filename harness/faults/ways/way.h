@@ -47,8 +47,8 @@ struct way {
     bool (*lift)(site *where, deed *what, kav_error *error);
     /* Called now and then during a ramp and at its end, for a way that cannot follow one itself. */
     bool (*adjust)(site *where, deed *what, kav_error *error);
-    /* Adds a line for each command that it would run. */
-    void (*describe)(const workload *plan, const deed *what, buffer *out);
+    /* Adds a line for each command that it would run on a node not yet in `shown`, and the node. */
+    void (*describe)(const workload *plan, const deed *what, node_set *shown, buffer *out);
     void (*open)(site *where);
     void (*close)(site *where);
 };

@@ -3,6 +3,7 @@
 #include "harness/base/memory.h"
 #include "harness/base/names.h"
 #include "harness/base/words.h"
+#include "harness/faults/command.h"
 #include "harness/faults/ways/staging/transport.h"
 
 #define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
@@ -40,13 +41,16 @@ const char *field_remote_path(const fields *from, const char *name) {
 
 static void parse_data(reach *self, const fields *from) {
     self->data = field_remote_path(from, "data");
-    if (!self->data || !fields_ok(from))
-        return;
-    char *closed = string_format("%s%s", self->data, strrchr(self->data, '/')[1] ? "/" : "");
-    if (word_is_among(closed, "/ /bin/ /boot/ /dev/ /etc/ /home/ /lib/ /mnt/ /opt/ /proc/ /root/ "
-                              "/run/ /sbin/ /srv/ /sys/ /tmp/ /usr/ /usr/local/ /var/ /var/lib/"))
-        field_reject(from, "data", "a wipe empties this folder, so it must be the store's own");
-    free(closed);
+    for (uint32_t node = 0; self->data && fields_ok(from) && node < self->node_count; node++) {
+        char *folder = command_fill_word(self->data, "{node}", self->nodes[node].name);
+        if (folder[strlen(folder) - 1] == '/')
+            folder[strlen(folder) - 1] = '\0';
+        if (!*folder ||
+            word_is_among(folder, "/bin /boot /dev /etc /home /lib /mnt /opt /proc /root "
+                                  "/run /sbin /srv /sys /tmp /usr /usr/local /var /var/lib"))
+            field_reject(from, "data", "a wipe empties this folder, so it must be the store's own");
+        free(folder);
+    }
 }
 
 static bool is_url_of(const char *url, const char *host) {
@@ -176,13 +180,13 @@ reach *reach_parse(const workload *plan, const fields *top) {
     self->mark = (uint32_t)names_hash(plan->run_id, strlen(plan->run_id)) + plan->load.mix.host;
     self->timeout = field_duration(&from, "timeout", 60 * SECOND, MILLISECOND);
     self->clock_file = field_remote_path(&from, "clock_file");
-    parse_data(self, &from);
     parse_lists(self, &from);
     size_t count = json_array_size(field_list(&from, "nodes", LIMIT_FAULT_NODES));
     if (count == 0)
         field_reject(&from, "nodes", "list each node's %s", self->via->host_field);
     for (size_t place = 0; fields_ok(&from) && place < count; place++)
         parse_node(plan, self, &from, place);
+    parse_data(self, &from);
     self->via->parse(&from, self);
     check_kinds(self, &from);
     return self;

@@ -4,16 +4,12 @@
 
 #include <assert.h>
 #include <inttypes.h>
-
-/* Of a prio queue. The first three carry all other traffic. */
-enum { FIRST_BAND = 4, LAST_BAND = 16 };
+#include <stdlib.h>
 
 void script_add_word(buffer *out, const request_to_node *asked, const char *text) {
-    json_t *word = json_pack("[s]", text),
-           *filled = command_fill(word, "{node}", asked->plan->nodes[asked->node].name);
-    command_quote(json_text(json_array_get(filled, 0)), out);
-    json_decref(word);
-    json_decref(filled);
+    char *filled = command_fill_word(text, "{node}", asked->plan->nodes[asked->node].name);
+    command_quote(filled, out);
+    free(filled);
 }
 
 void script_free(script *self) {
@@ -33,18 +29,22 @@ static unsigned queue_of(const reach *plan) {
     return 0x1000 + plan->mark % 0x6000;
 }
 
-/* A chain's "accept" only ends this table's say, so the node's own rules still hold. */
+/* A chain's "accept" only ends this table's say, so the node's own rules still hold. The ports get
+ * a rule for each side, since nft 1.0 merges two tests for inequality into a wrong one. */
 static void open_chain(buffer *out, const reach *plan, const char *hook, const char *spared) {
     buffer_printf(out, " chain %s { type filter hook %s priority -10;", hook, hook);
     if (spared)
         buffer_printf(out, " tcp dport %s accept; tcp sport %s accept;", spared, spared);
-    for (int side = 0; plan->ports && side < 2; side++) {
-        buffer_printf(out, " th %s != {", side ? "sport" : "dport");
+    if (!plan->ports)
+        return;
+    for (int side = 0; side < 2; side++) {
+        buffer_printf(out, " th %s {", side ? "sport" : "dport");
         for (size_t i = 0; i < json_array_size(plan->ports); i++)
             buffer_printf(out, "%s %lld", i ? "," : "",
                           json_integer_value(json_array_get(plan->ports, i)));
-        buffer_add_text(out, side ? " } accept;" : " }");
+        buffer_printf(out, " } goto %s_ports;", hook);
     }
+    buffer_printf(out, " }; chain %s_ports {", hook);
 }
 
 static void add_rule(buffer *out, const char *side, const char *address, const char *rest) {
@@ -69,29 +69,22 @@ static void add_filter(buffer *out, const request_to_node *asked) {
     }
 }
 
-/* Peers with equal delays share a band. The table sorts packets into the bands, so that tc needs no
- * filters of its own. */
+/* Each peer gets a class of an htb queue, with netem below it and a rate that is no limit. The
+ * table sorts packets into the classes, so tc needs no filters, and all other traffic goes straight
+ * out. */
 static void add_delays(buffer *rules, buffer *queues, const request_to_node *asked) {
     const condition *wanted = asked->wanted;
-    unsigned bands[LIMIT_FAULT_NODES] = {0}, unused = FIRST_BAND;
     for (uint32_t peer = 0; peer < asked->plan->node_count; peer++) {
         if (wanted->delay_to[peer] == 0)
             continue;
-        for (uint32_t other = 0; other < peer; other++)
-            if (wanted->delay_to[other] == wanted->delay_to[peer] &&
-                wanted->jitter_to[other] == wanted->jitter_to[peer])
-                bands[peer] = bands[other];
-        if (!bands[peer]) {
-            bands[peer] = unused;
-            unused = MIN(unused + 1, LAST_BAND);
-        }
         const char *address = asked->plan->nodes[peer].address;
         char sorting[48];
-        snprintf(sorting, sizeof sorting, "meta priority set %x:%x", queue_of(asked->plan),
-                 bands[peer]);
+        snprintf(sorting, sizeof sorting, "meta priority set 0x%04x%04x", queue_of(asked->plan),
+                 peer + 1);
         add_rule(rules, "daddr", address, sorting);
-        buffer_printf(queues, "slow %s %x %" PRId64 "us %" PRId64 "us && ", address, bands[peer],
-                      wanted->delay_to[peer] / MICROSECOND, wanted->jitter_to[peer] / MICROSECOND);
+        buffer_printf(queues, "slow %s %x:%x %" PRId64 "us %" PRId64 "us && ", address,
+                      queue_of(asked->plan), peer + 1, wanted->delay_to[peer] / MICROSECOND,
+                      wanted->jitter_to[peer] / MICROSECOND);
     }
 }
 
@@ -100,17 +93,19 @@ static void define_slow(buffer *out, unsigned queue) {
     buffer_printf(out,
                   "slow() { to=$(getent ahosts $1 | { read -r first rest; echo ${first:-$1}; }); "
                   "dev=$(ip -o route get $to) && dev=${dev#* dev } && dev=${dev%%%% *} && "
-                  "{ tc qdisc show dev $dev | grep -q \"prio %x: root\" || "
-                  "tc qdisc add dev $dev root handle %x: prio bands %d; } && "
-                  "tc qdisc replace dev $dev parent %x:$2 netem limit 100000 delay $3 $4; }; ",
-                  queue, queue, LAST_BAND, queue);
+                  "{ tc qdisc show dev $dev | grep -q \"htb %x: root\" || "
+                  "tc qdisc add dev $dev root handle %x: htb; } && "
+                  "tc class replace dev $dev classid $2 htb rate 10gbit burst 1m cburst 1m "
+                  "quantum 60000 && "
+                  "tc qdisc replace dev $dev parent $2 netem limit 100000 delay $3 $4; }; ",
+                  queue, queue);
 }
 
 static void add_queue_removal(buffer *out, unsigned queue) {
     buffer_printf(
         out,
         " && tc qdisc show | while read -r qdisc kind handle on dev rest; do "
-        "[ \"$kind $handle\" != \"prio %x:\" ] || tc qdisc del dev $dev root || exit; done",
+        "[ \"$kind $handle\" != \"htb %x:\" ] || tc qdisc del dev $dev root || exit; done",
         queue);
 }
 

@@ -89,7 +89,8 @@ static void add_lease(buffer *out, const request_to_node *asked, const script *l
                                         [ASPECT_LINKS] = "links",
                                         [ASPECT_DOWN] = "kill"};
     buffer_printf(out,
-                  "lease=/run; [ -w $lease ] || lease=$HOME; lease=$lease/kav-%08" PRIx32 "-%s-%s; "
+                  "lease=$HOME; [ -w \"$lease\" ] || lease=/run; lease=$lease/.kav-%08" PRIx32
+                  "-%s-%s; "
                   "undo() { %s%s && rm -f \"$lease\"; }; ",
                   asked->plan->mark, asked->plan->nodes[asked->node].name, names[asked->which],
                   asked->which == ASPECT_DOWN ? "[ ! -e \"$lease\" ] || " : "", lines->undo.data);

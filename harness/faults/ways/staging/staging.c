@@ -186,13 +186,15 @@ static bool lift(site *where, deed *what, kav_error *error) {
 }
 
 /* A ramp is shown at its top. */
-static void describe(const workload *plan, const deed *what, buffer *out) {
+static void describe(const workload *plan, const deed *what, node_set *shown, buffer *out) {
+    node_set before = *shown;
     for (uint32_t node = 0; node < plan->faults.node_count; node++) {
         condition wanted = {0};
         condition_add(&wanted, node, what, INT64_MAX);
         for (aspect which = 0; which < ASPECT_COUNT; which++) {
-            if (!wanted.until[which])
+            if (!wanted.until[which] || (before & NODE_BIT(node)))
                 continue;
+            *shown |= NODE_BIT(node);
             request_to_node asked = request_for(plan, node, which, &wanted);
             asked.lasts = what->sizes.length;
             orders given = asked.plan->via->write(&asked);
