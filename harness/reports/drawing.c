@@ -97,6 +97,7 @@ void witness_drawing(buffer *out, const witness_story *witness, bool timed) {
     if (witness->size > (int64_t)self.count)
         buffer_printf(&title, ", of which %zu are shown", self.count);
     buffer_add_text(&title, witness->minimal ? "" : " (perhaps not minimal: the budget ran out)");
+    buffer_printf(&title, "; %s", phrase_confirmation(witness->confirmed));
     text_add_printable(out, title.data, title.length, 0);
     buffer_add_char(out, '\n');
     buffer_free(&title);
@@ -108,6 +109,7 @@ void witness_drawing(buffer *out, const witness_story *witness, bool timed) {
     paragraph_add(out, "  ", witness->explanation);
     buffer context = {0};
     phrase_add_circumstances(&context, witness);
-    paragraph_add(out, "  ", context.data);
+    if (context.length)
+        paragraph_add(out, "  ", context.data);
     buffer_free(&context);
 }

@@ -47,6 +47,7 @@ static void add_fault(grid *rows, const result *found, const fault_row *fault) {
                    : "the rest");
     grid_cell(rows, "%s", phrase_count(fault->errors).text);
     grid_cell(rows, "%s", phrase_count(fault->stale_reads).text);
+    grid_cell(rows, "%s", phrase_duration(found->timed ? fault->slowest : UNMEASURED).text);
     grid_cell(rows, "%s",
               fault->unnoticed ? "no visible effect"
               : never_recovered(fault)
@@ -74,8 +75,8 @@ void faults_table(buffer *out, const result *found) {
     }
     buffer_add_char(out, '\n');
     grid rows = {0};
-    grid_cells(&rows, "", "fault", "target", "at", "for", "errors", "stale reads", "recovered in",
-               NULL);
+    grid_cells(&rows, "", "fault", "target", "at", "for", "errors", "stale reads", "slowest",
+               "recovered in", NULL);
     LIST_EACH (fault, shown)
         add_fault(&rows, found, *fault);
     grid_flush(&rows, out);

@@ -125,9 +125,10 @@ phrase phrase_freshness(const freshness *fresh) {
                          : fresh->reads == 1 ? ", and it was fresh"
                                              : "");
     if (fresh->share < 0)
-        return phrase_of("no wait after a write is shown to make 90%% of reads fresh, from %s",
-                         reads.text);
-    return phrase_of("%s of reads were fresh %s after a write (from %s that late or later)",
+        return phrase_of(
+            "%s followed a write: too few, or too often stale, to say when reads are fresh",
+            reads.text);
+    return phrase_of("%s of reads were fresh %s after a write (%s began then or later)",
                      phrase_share(fresh->share).text,
                      fresh->after ? phrase_duration(fresh->after).text : "straight",
                      phrase_counted(fresh->supporting_reads, "read").text);
@@ -142,6 +143,10 @@ const char *phrase_guarantee(kav_guarantee guarantee) {
         [KAV_READ_YOUR_WRITES] = "no client reads an older write than one that it has made",
         [KAV_CONVERGES] = "the final reads agree, and none is stale"};
     return promises[guarantee];
+}
+
+const char *phrase_confirmation(bool confirmed) {
+    return confirmed ? "confirmed independently" : "not confirmed independently";
 }
 
 void phrase_add_circumstances(buffer *out, const witness_story *witness) {
@@ -160,6 +165,5 @@ void phrase_add_circumstances(buffer *out, const witness_story *witness) {
     if (where.length)
         buffer_printf(out, "It happened%s. ", where.data + 1);
     buffer_free(&where);
-    buffer_printf(out, "The witness was %sconfirmed independently of the checker.",
-                  witness->confirmed ? "" : "not ");
+    buffer_add_text(out, "");
 }

@@ -29,11 +29,14 @@ phrase phrase_freshness(const freshness *fresh);
 /* What it promises, as a clause. */
 const char *phrase_guarantee(kav_guarantee guarantee);
 
+/* Whether code that shares nothing with the checker agreed with a fail. */
+const char *phrase_confirmation(bool confirmed);
+
 /* These are sentences. */
 phrase phrase_gate(const result *found, const gate *asked);
 /* The verdict's reason, and the age of the oldest read. */
 void phrase_add_headline(buffer *out, const result *found);
-/* When and where it happened, under which faults, and whether the witness was confirmed. */
+/* Which values were possible, and when, where and under which faults it happened. It may be "". */
 void phrase_add_circumstances(buffer *out, const witness_story *witness);
 
 #endif

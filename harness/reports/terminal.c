@@ -93,19 +93,19 @@ static void add_stale_by_node(grid *figures, const result *found) {
 }
 
 static void add_guarantees(grid *figures, const standing *guarantees) {
-    static const struct {
-        standing stands;
-        const char *label;
-    } groups[] = {
-        {BROKEN, "broken on a key"}, {HOLDS, "holds on each key"}, {UNDECIDED, "undecided"}};
-    for (size_t i = 0; i < sizeof groups / sizeof *groups; i++) {
-        buffer names = {0};
+    static const char *const words[] = {
+        [HOLDS] = "held", [BROKEN] = "broken", [UNDECIDED] = "undecided"};
+    const char *label = "guarantees by key";
+    for (standing stands = HOLDS; stands < NOT_SHOWN; stands++) {
+        buffer line = {0};
         for (kav_guarantee g = 0; g < KAV_GUARANTEE_COUNT; g++)
-            if (guarantees[g] == groups[i].stands)
-                buffer_printf(&names, "%s%s", names.length ? ", " : "", kav_guarantee_name(g));
-        if (names.length)
-            grid_cells(figures, groups[i].label, names.data, NULL);
-        buffer_free(&names);
+            if (guarantees[g] == stands)
+                buffer_printf(&line, "%s %s", line.length ? "," : "", kav_guarantee_name(g));
+        if (line.length) {
+            grid_cells(figures, label, phrase_of("%s:%s", words[stands], line.data).text, NULL);
+            label = "";
+        }
+        buffer_free(&line);
     }
 }
 
@@ -192,7 +192,8 @@ static void add_key(grid *rows, const key_result *key, bool timed) {
 static void add_keys(buffer *out, const result *found) {
     size_t troubled;
     borrowed_keys worst = evidence_worst_keys(found, MOST_KEYS, &troubled);
-    if (troubled > 0) {
+    /* Of a single key, the figures above have said it all. */
+    if (troubled > 0 && (found->keys.count > 1 || worst.items[0].anomaly_count > 1)) {
         buffer_printf(out, "\nKeys that did not pass: %s of %s%s\n",
                       phrase_count((int64_t)troubled).text,
                       phrase_count((int64_t)found->keys.count).text,
@@ -213,8 +214,7 @@ static void add_witnesses(buffer *out, grid *paths, const result *found, const c
     LIST_EACH (asked, found->gates) {
         const witness_story *witness = evidence_witness(found, asked);
         if (!witness && asked->kind->asks == ASKS_K && asked->verdict == KAV_FAIL)
-            buffer_printf(out, "\nThe fail was %sconfirmed independently of the checker.\n",
-                          found->confirmed ? "" : "not ");
+            buffer_printf(out, "\nThe fail was %s.\n", phrase_confirmation(found->confirmed));
         if (!witness || (witness == found->smallest_witness && smallest_is_drawn))
             continue;
         smallest_is_drawn |= witness == found->smallest_witness;

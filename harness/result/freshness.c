@@ -2,10 +2,20 @@
 
 #include "checkers/support/numbers.h"
 
-/* The rule of three: a rate of 1 in n would go unseen in 3n reads only one time in twenty. */
-enum { SUPPORT = 3 };
+#include <math.h>
 
-/* The first point from which at most one read in `one_in` was stale, or the count of points.
+/* A true count is above this one time in twenty. For none seen, it is the rule of three. */
+static double upper_bound(double seen) {
+    return seen + 3 + 1.65 * sqrt(seen);
+}
+
+/* Far enough that it is rarely reached by chance, in any of a curve's many stretches. */
+static double beyond_chance(double expected) {
+    return expected + 3 + 3 * sqrt(expected);
+}
+
+/* The first point from which the reads show that at most one in `one_in` is stale, or the count of
+ * points.
  *
  * The total from a point on would not do. Many fresh reads would hide a stale stretch before them,
  * and also one after them, such as the reads from a replica that stayed behind for long. So no
@@ -17,13 +27,13 @@ static size_t first_fresh_point(const freshness *self, double one_in) {
         double reads = 0, stale = 0;
         bool within = points[from].reads > 0;
         for (size_t to = from; to < self->curve.count; to++) {
-            reads += (double)points[to].reads;
-            stale += (double)points[to].stale_reads;
-            if (stale * one_in > reads && stale > SUPPORT)
+            reads += (double)MAX(points[to].reads, 0);
+            stale += (double)MAX(points[to].stale_reads, 0);
+            if (stale > beyond_chance(reads / one_in))
                 return first;
             within &= stale * one_in <= reads;
         }
-        if (within && reads >= SUPPORT * one_in)
+        if (within && upper_bound(stale) * one_in <= reads)
             first = from;
     }
     return first;

@@ -9,8 +9,10 @@
 
 /* Latency counts only the operations that succeeded, so a setting can look fast by refusing the
  * slow ones. Speeds are compared only among settings that are about as available as the best that
- * passed. A fault overlaps few operations, so that share is the noisier. */
+ * passed: within a point, and a quarter of what that one refused itself, since the errors of a
+ * fault vary from run to run. A fault overlaps few operations, so that share is the noisier. */
 #define AVAILABILITY_SLACK 0.01
+#define ERROR_NOISE 0.25
 #define FAULT_AVAILABILITY_SLACK 0.10
 /* Unless the user states a limit, a setting that refuses most requests is no answer at all. */
 #define LEAST_AVAILABILITY 0.5
@@ -40,7 +42,8 @@ static void mark_refusing(sweep_summary *self, bool has_availability_gate) {
     LIST_EACH (row, self->settings)
         if (row->verdict == KAV_PASS)
             best = MAX(best, availability_of(row));
-    double least = MAX(best - AVAILABILITY_SLACK, has_availability_gate ? 0 : LEAST_AVAILABILITY);
+    double least = MAX(best - AVAILABILITY_SLACK - ERROR_NOISE * (1 - best),
+                       has_availability_gate ? 0 : LEAST_AVAILABILITY);
     LIST_EACH (row, self->settings) {
         row->refuses = availability_of(row) >= 0 && availability_of(row) < least;
         if (is_eligible(row))

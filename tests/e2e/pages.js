@@ -58,26 +58,76 @@ async function workTheTimeline(page) {
     assert(await count("#timeline .zone") > 0);
 }
 
+const texts = (page, selector) => page.evaluate(
+    `[...document.querySelectorAll(${JSON.stringify(selector)})].map(node => node.textContent)`);
+
+async function expectLinks(page, least) {
+    const links = await page.evaluate("[...document.links].map(link => link.href)");
+    assert(links.length >= least && links.every(link => fs.existsSync(fileURLToPath(link))),
+           links.join(" "));
+    return links.length;
+}
+
+/** Eight clients, however many processes they became, and something to see in each lane. */
+async function checkTheLanes(page) {
+    assert.match((await texts(page, "#timeline .node")).join(), /^node n\d(,node n\d)*$/);
+    for (const name of await texts(page, "#timeline .lane")) assert.match(name, /^client [0-7]$/);
+    assert(await page.evaluate(`[...document.querySelectorAll("#timeline .lane")].every(lane =>
+        [...document.querySelectorAll("#timeline [data-op]")].some(op =>
+            Math.abs(op.y.baseVal.value + op.height.baseVal.value / 2 + 4 - lane.getAttribute("y")) < 1))`),
+           "a lane is empty");
+    assert.deepEqual(await page.evaluate(`assignLanes([0, 1, 2, 3, 6].map((process, start) =>
+        ({process: String(process), node: process % 2 ? "b" : "a", start, finish: start + 1})), 2).map(lane => lane.ops.length)`),
+                     [3, 2]);
+}
+
+async function checkTheIndex(page) {
+    await openAndExpect(page, "index.html", [
+        markup, "Sweeps", "Hunts", "77", "replay", "killed, or still running",
+        `warning: mind ${markup}`, "did not pass"
+    ]);
+    assert.equal(await expectLinks(page, 1), 9);
+    // Of five runs, one is a replay, one was killed and one is empty.
+    const dots =
+        await page.evaluate(`Object.fromEntries([...document.querySelector("a[href*=replayed]")
+        .closest("section").querySelectorAll(".columns [role=group]")].map(
+        chart => [chart.ariaLabel.split(".")[0], chart.querySelectorAll(".dot").length]))`);
+    assert.deepEqual([dots["least k"], dots["age of the oldest read"], dots.availability],
+                     [2, 2, 3]);
+}
+
 async function main() {
     const page = await launch(`${folder}/../profile`);
     try {
-        await openAndExpect(
-            page, "check/report.html",
-            ["fail", "The smallest witness", markup, "Versions behind", "left out"]);
+        await openAndExpect(page, "check/report.html", [
+            "fail", "The smallest witness", markup, "Versions behind", "left out",
+            "Guarantees, by key", "Confirmed by code", "not an age"
+        ]);
         await workTheTimeline(page);
-        await openAndExpect(page, "untimed/report.html", ["no order can explain"]);
+        await openAndExpect(page, "untimed/report.html",
+                            ["The smallest witness", "not measured for this history"]);
         await openAndExpect(page, "pass/report.html", [
             "pass", "every read saw the latest write", markup, "Latency", "Throughput", "Errors",
             "By node"
         ]);
         assert(await page.evaluate("document.querySelectorAll('[role=group] .fault').length") > 0,
                "no fault is shaded");
-        await openAndExpect(page, "sweep/report.html",
-                            ["Recommended", "Pareto front", "r by w", "rejected"]);
-        await openAndExpect(page, "index.html", [markup, "least k", "p99 latency", "Sweeps"]);
-        const links = await page.evaluate("[...document.links].map(link => link.href)");
-        assert(links.length === 5 && links.every(link => fs.existsSync(fileURLToPath(link))),
-               links.join(" "));
+        assert((await texts(page, "text.band")).some(label => label.includes("<img")),
+               "no band has its name");
+        await openAndExpect(
+            page, "exited/report.html",
+            ["Node n2 exited by itself", `panic: ${markup}`, "What each fault did"]);
+        assert((await texts(page, "header + .notice"))[0].includes(`mind ${markup}`),
+               "the warning is not on top");
+        await expectLinks(page, 2);
+        await openAndExpect(page, "empty/report.html", ["no read succeeded"]);
+        await openAndExpect(page, "fail #1/report.html", ["Age of the oldest read", "Freshness"]);
+        await checkTheLanes(page);
+        await expectLinks(page, 1);
+        await openAndExpect(page, "sweep/report.html", [
+            "Recommended", "Pareto front", "r by w", "rejected", "on builtin", "read-your-writes"
+        ]);
+        await checkTheIndex(page);
 
         const background = () => page.evaluate("getComputedStyle(document.body).backgroundColor");
         const light = await background();

@@ -94,3 +94,38 @@ Test(tune, server_settings_are_applied_and_restored_and_refusals_are_rows) {
     assert_contains(text_at(sweep, "settings.2.rejected"), "cannot apply mode=bad");
     cr_assert_str_eq(text_at(sweep, "recommended.query"), "ok");
 }
+
+/* With "shed", it refuses 15 requests of 16, and answers the rest as quickly as without. */
+static mock_reply shed_load(mock *server, const mock_request *request) {
+    return strstr(request->target, "?shed") && request->number % 16 ? (mock_reply){429, "busy"}
+                                                                    : mock_rest(server, request);
+}
+
+Test(tune, never_recommends_a_setting_that_refuses) {
+    mock *server = mock_start(shed_load);
+#define SHEDDING(...)                                                                              \
+    KAV("tune", "--target", "rest", "--endpoint", server->url, "--ops", "640", "--clients", "32",  \
+        "--keys", "1", "--rounds", "1", "--seed", "1", "--json", __VA_ARGS__)
+    json_t *plain = result_of(SHEDDING("--vary", "query=shed,serve"), 0),
+           *gated = result_of(SHEDDING("--vary", "query=shed", "--min-availability", "99%"), 1);
+    mock_stop(server);
+    cr_assert_str_eq(text_at(plain, "recommended.query"), "serve");
+    cr_assert(json_is_true(json_at(plain, "settings.0.refuses")));
+    cr_assert_str_eq(text_at(gated, "settings.0.broken_gates.0"), "min_availability");
+}
+
+Test(tune, answers_which_setting_keeps_a_guarantee_and_shows_availability_under_a_fault) {
+    scratch_write("w.json", "{\"ops\": 600, \"keys\": 1, \"clients\": 3, \"set\": {\"fanout\": "
+                            "\"quorum\", \"write_back\": \"false\"},"
+                            " \"faults\": [{\"name\": \"slow\", \"builtin\": \"lag\", \"at\": "
+                            "\"0\", \"for\": \"20ms\"}]}");
+    json_t *sweep = result_of(KAV("tune", "w.json", "--vary", "r=1,3", "--set", "w=1", "--require",
+                                  "read-your-writes", "--max-age", "1h", "--rounds", "2", "--json"),
+                              0);
+    cr_assert(!strcmp(text_at(sweep, "recommended.r"), "3") &&
+              !strcmp(text_at(sweep, "target"), "builtin"));
+    cr_assert_str_eq(text_at(sweep, "settings.0.guarantees.read-your-writes"), "fail");
+    cr_assert(int_at(sweep, "settings.0.age_ns") > 0 && int_at(sweep, "settings.1.age_ns") == 0);
+    cr_assert_gt(int_at(sweep, "settings.1.freshness.reads"), 300, "the rounds are not pooled");
+    cr_assert_str_eq(text_at(sweep, "settings.1.under_faults.0.fault"), "slow");
+}

@@ -35,6 +35,7 @@ Test(advice, refusing_is_not_being_fast) {
     assert_contains(found.notes.items[found.notes.count - 1],
                     "n=0 held every gate but answered only 6%");
     assert_recommends(advised(RUN(0, pass, 1, 0.995, "") RUN(1, pass, 2, 1, ""), false), "0");
+    assert_recommends(advised(RUN(0, pass, 1, 0.9, "") RUN(1, pass, 2, 0.92, ""), false), "0");
     assert_recommends(advised(RUN(0, pass, 1, 0.6, "") RUN(1, pass, 2, 1, ""), true), "1");
 }
 

@@ -10,7 +10,8 @@
  * @property {(position: number) => string} name what one position along the bottom stands for
  * @property {(room: number) => [number, string][]} marks the labels along the bottom
  * @property {Band[]} [bands] shaded, in positions
- * @property {number} [most] the scale reaches at least this far
+ * @property {boolean} [shares] the scale ends at 1, and starts near the least value
+ * @property {boolean} [joined] a line goes on across missing values
  * @property {boolean} [bars]
  * @property {boolean} [dots]
  * @property {boolean} [log]
@@ -28,7 +29,7 @@ const PLOT = {
 /**
  * The scale up the side, and its grid lines.
  * @param {number[]} values
- * @param {{format: (value: number) => string, log?: boolean, whole?: boolean}} style
+ * @param {{format: (value: number) => string, log?: boolean, whole?: boolean, shares?: boolean}} style
  * @param {number} width
  * @param {number} height
  */
@@ -36,15 +37,18 @@ function verticalAxis(values, style, width, height) {
     const positive = values.filter(value => value > 0);
     const most = positive.length ? Math.max(...positive) : 1, least = Math.min(most, ...positive);
     const log = style.log && most > 20 * least;
-    const {step} = ticks(0, most, 4, style.whole ? 1 : 0);
-    const low = log ? Math.floor(Math.log10(least)) : 0;
-    const high = log ? Math.ceil(Math.log10(most)) : Math.ceil(most / step) * step;
+    const bottom = style.shares ? Math.min(0.99, ...values) : 0;
+    const {step} = ticks(bottom, style.shares ? 1 : most, 4, style.whole ? 1 : 0);
+    const low = log ? Math.floor(Math.log10(least)) : Math.floor(bottom / step + 1e-9) * step;
+    const high = log ? Math.ceil(Math.log10(most)) :
+        style.shares ? 1 :
+                       Math.ceil(most / step) * step;
     /** @param {number} value */
     const y = value => PLOT.top +
         (height - PLOT.top - PLOT.bottom) *
             (1 - ((log ? Math.log10(Math.max(value, least)) : value) - low) / (high - low));
     const lines = log ? ticks(low, high, 5, 1).values.map(power => 10 ** power) :
-                        ticks(0, high * 1.0001, 99, step).values;
+                        ticks(low - step / 1e3, high + step / 1e3, 99, 0.999 * step).values;
     /** @param {number} value */
     const level = value => log ?
         PLOT.top + (height - PLOT.top - PLOT.bottom) * (high - Math.log10(value)) / (high - low) :
@@ -88,10 +92,12 @@ function drawSeries(spec, {values, style}, x, y) {
             shape("circle",
                   {class: `dot ${style}`, cx: x(i + 0.5), cy: y(value), r: spec.dots ? 3.5 : 2});
     });
-    const path = values.map(
-        (value, i) => value == null ?
-            "" :
-            `${values[i - 1] == null ? "M" : "L"}${x(i + 0.5).toFixed(1)} ${y(value).toFixed(1)}`);
+    const start = values.findIndex(value => value != null);
+    const path =
+        values.map((value, i) => value == null ?
+                       "" :
+                       `${(spec.joined ? i === start : values[i - 1] == null) ? "M" : "L"}${
+                           x(i + 0.5).toFixed(1)} ${y(value).toFixed(1)}`);
     return shape("g", {}, !spec.bars && shape("path", {class: `line ${style}`, d: path.join("")}),
                  ...marks);
 }
@@ -142,12 +148,9 @@ function chart(spec) {
 
     const {box} = canvas(`${spec.title}. The arrow keys read its figures.`, width => {
         slot = (width - PLOT.left - PLOT.right) / length;
-        const {y, grid} = verticalAxis(
-            [
-                spec.most ?? 0,
-                ...spec.series.flatMap(series => series.values.map(value => value ?? 0))
-            ],
-            spec, width, PLOT.height);
+        const {y, grid} =
+            verticalAxis(spec.series.flatMap(series => series.values.flatMap(value => value ?? [])),
+                         spec, width, PLOT.height);
         const marks =
             spec.marks(width - PLOT.left)
                 .map(([at, text]) =>

@@ -42,15 +42,16 @@ function freshnessChart(curves) {
                                })
                            })),
         format: percent,
-        most: 1,
+        shares: true,
+        joined: true,
         name: at => `${time(at)} to ${time(at + 1)} after a write, ${
             counted(binned.reduce((sum, bins) => sum + (bins.get(first + at)?.reads ?? 0), 0),
                     "read")}`,
         marks(room) {
-            const stride = [1, 2, 4, 8, 16].find(each => each * room / length >= 64) ?? 32;
-            return [...places, length]
-                .filter(at => (first + at) % stride === 0)
-                .map(at => [at, time(at)]);
+            const stride = length <= perDecade ?
+                perDecade / 4 :
+                perDecade * Math.ceil(64 * length / perDecade / room);
+            return places.filter(at => (first + at) % stride === 0).map(at => [at, time(at)]);
         },
     });
 }

@@ -41,13 +41,13 @@ function trends(runs) {
             name: at => `${startedAt(runs[at])}, ${runs[at].verdict}`,
             ...spec
         });
-    return el(
-        "div", {class: "columns"},
-        trend("least k", run => showsStaleness(run) ? run.min_k : null, {format: shortCount}),
-        trend("age of the oldest read", run => showsStaleness(run) ? run.age_ns : null,
-              {format: duration}),
-        trend("availability", run => run.availability, {format: percent, whole: false, most: 1}),
-        trend("p99 latency", run => run.latency?.all.p99_ns, {format: duration}));
+    return el("div", {class: "columns"},
+              trend("least k", run => showsStaleness(run) ? run.min_k : null, {format: shortCount}),
+              trend("age of the oldest read", run => showsStaleness(run) ? run.age_ns : null,
+                    {format: duration}),
+              trend("availability", run => run.availability,
+                    {format: percent, whole: false, shares: true}),
+              trend("p99 latency", run => run.latency?.all.p99_ns, {format: duration}));
 }
 
 /** @param {IndexEntry} run */

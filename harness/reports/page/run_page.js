@@ -6,7 +6,7 @@
 /** @typedef {Record<string, Verdict | null>} Guarantees */
 /** @typedef {LeastK & Counts & {gamma_ns: Figure, age_ns: Figure, guarantees: Guarantees}} Staleness */
 /** @typedef {Staleness & {key: string, verdict: Verdict, reason?: string, cause?: string, anomalies: {kind: string}[]}} KeyResult */
-/** @typedef {Witness & {guarantee?: string, anomaly?: string, circumstances: string, decisive: boolean}} ToldWitness */
+/** @typedef {Witness & {guarantee?: string, anomaly?: string, confirmed: boolean, circumstances: string, decisive: boolean}} ToldWitness */
 /**
  * @typedef {{name: string, kind?: string, node?: string, role?: string, detail?: string, start_ns: number, no_visible_effect: boolean} &
  *     Record<"end_ns" | "operations" | "errors" | "stale_reads" | "slowest_ns" | "recovery_ns", Figure>} Fault
@@ -127,7 +127,9 @@ function witnessParts(witness, result) {
         "";
     return [
         el("p", {}, witness.anomaly && el("b", {}, `${witness.anomaly}: `), witness.explanation),
-        el("p", {}, witness.circumstances),
+        el("p", {}, witness.circumstances,
+           el("b", {}, witness.confirmed ? "Confirmed" : "Not confirmed"),
+           " by code that shares nothing with the checker."),
         witnessView(witness, recordingOf(result)),
         el("p", {class: "soft"},
            `${counted(witness.size, "operation")} on ${witness.key} that fail on their own${shown}${
