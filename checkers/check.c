@@ -4,9 +4,13 @@
 #include "checkers/job.h"
 #include "checkers/registry.h"
 #include "checkers/support/error.h"
+#include "checkers/support/parallel.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* Below this, a second thread costs more than it saves. */
+enum { FEW_OPERATIONS = 10000 };
 
 static void *result_room(const job *self, size_t count, size_t size) {
     void *block = allocate_large(count * size);
@@ -53,7 +57,9 @@ static void report_guarantee(const job *self, const finding *found, kav_guarante
     }
 }
 
-static void report_guarantees(job *self) {
+static void report_guarantees(arena *memory, void *context) {
+    (void)memory;
+    job *self = context;
     const model *m = &self->key.m;
     kav_result *result = self->result;
     result->age = 0;
@@ -69,9 +75,10 @@ static void report_guarantees(job *self) {
                   .options = &self->options,
                   .ages = result->ages,
                   .acknowledged = &acknowledged,
-                  .atomic = self->atomic};
+                  .atomic = self->atomic,
+                  .no_k = self->no_k.verdict == KAV_FAIL ? &self->no_k : NULL};
     bool shown[KAV_GUARANTEE_COUNT];
-    guarantees_judge(&all, self->no_k.verdict == KAV_FAIL ? &self->no_k : NULL, shown);
+    guarantees_judge(&all, shown);
     for (int i = 0; i < KAV_GUARANTEE_COUNT; i++)
         if (shown[i])
             report_guarantee(self, &all.found[i], &result->guarantees[i]);
@@ -127,6 +134,8 @@ static void report(job *self) {
         free(result->order);
         result->order = NULL;
     }
+    result->min_k_lower = self->bounds.lower;
+    result->min_k_upper = self->bounds.upper;
     if (result->min_k_lower == result->min_k_upper)
         result->min_k = result->min_k_lower;
     if (m->anomaly_count > 0)
@@ -136,8 +145,41 @@ static void report(job *self) {
     report_limit(self);
     if (result->verdict == KAV_FAIL && !self->options.verdict_only)
         report_witness(self);
-    if (self->options.guarantees)
-        report_guarantees(self);
+}
+
+typedef struct {
+    job *owner;
+    bool finished[2];
+    kav_error errors[2];
+} sides;
+
+static void run_side(void *context, size_t item, unsigned worker) {
+    (void)worker;
+    sides *both = context;
+    job *self = both->owner;
+    both->finished[item] =
+        item == 0 ? arena_try(self->key.m.reg.arena, report_guarantees, self, &both->errors[item])
+                  : arena_run(job_find_least_k, self, &both->errors[item]);
+}
+
+/* Searching for the least k can use up the budget, so on one thread it goes last. */
+static void find_the_rest(arena *memory, job *self) {
+    const kav_options *options = &self->options;
+    if (options->guarantees && self->needs_least_k && options->threads > 1 &&
+        self->count >= FEW_OPERATIONS) {
+        sides both = {.owner = self};
+        kav_parallel(2, 2, run_side, &both);
+        for (size_t i = 0; i < COUNT_OF(both.finished); i++)
+            if (!both.finished[i])
+                arena_give_up(memory, "%s", both.errors[i].text);
+        return;
+    }
+    size_t mark = arena_mark(memory);
+    if (options->guarantees)
+        report_guarantees(memory, self);
+    arena_release(memory, mark);
+    if (self->needs_least_k)
+        job_find_least_k(memory, self);
 }
 
 static void judge(arena *memory, void *context) {
@@ -157,12 +199,15 @@ static void judge(arena *memory, void *context) {
         job_judge_plain(self);
     else
         job_judge_any(self);
+    find_the_rest(memory, self);
+    if (self->needs_least_k)
+        job_reconcile(self);
     /* An outside checker's word is not enough. */
     if (self->asked.verdict == KAV_FAIL && !self->asked.confirmed &&
         kav_checker_find(self->checker->name) != self->checker &&
         settle(&self->key.m, options->k, EFFORT_ALL).verdict != KAV_FAIL) {
         self->asked = (finding){KAV_UNKNOWN};
-        self->result->min_k_lower = 1;
+        self->bounds.lower = 1;
     }
     report(self);
 }
@@ -185,8 +230,8 @@ kav_result *kav_check(const kav_op *ops, size_t count, const kav_options *option
         kav_error_format(error, "out of memory");
         return NULL;
     }
-    *self.result = (kav_result){
-        .verdict = KAV_UNKNOWN, .min_k_lower = 1, .gamma = -1, .culprit = KAV_NOWHERE, .age = -1};
+    *self.result =
+        (kav_result){.verdict = KAV_UNKNOWN, .gamma = -1, .culprit = KAV_NOWHERE, .age = -1};
     if (arena_run(judge, &self, error))
         return self.result;
     kav_result_free(self.result);

@@ -17,7 +17,7 @@ typedef struct {
 kav_verdict decide_with(const model *m, const kav_checker *checker, uint64_t k);
 /* What can be decided in about n log n. */
 kav_verdict decide_directly(const model *m, uint64_t k);
-/* It gives up after `patience` steps without progress. */
+/* It gives up once it has fallen `patience` steps behind. */
 decision decide_by_search(const model *m, uint64_t k, int64_t patience);
 /* The one, and if need be the other. */
 kav_verdict decide(const model *m, uint64_t k, int64_t patience);

@@ -1,6 +1,5 @@
 /* A key with CAS or repeated values. Whatever holds for one k holds for all greater ones, so each
  * result narrows the others, and the cheap attempts go first. */
-#include "checkers/evidence/least_k.h"
 #include "checkers/job.h"
 #include "checkers/registry.h"
 
@@ -93,7 +92,7 @@ static void measure(job *self, rulings found, k_bounds *bounds) {
     if (bounds->upper == 1)
         self->result->gamma = 0;
     else if (bounds->lower > 1 && !found.atomic.searched)
-        self->result->gamma = least_lengthening(m, self->options.patient);
+        self->result->gamma = measure_gamma_any(m, self->options.patient);
     if (self->asked.verdict == KAV_UNKNOWN && !self->checker->decide && bounds->upper != 0 &&
         bounds->upper <= self->options.k)
         self->asked.verdict = KAV_PASS;
@@ -126,6 +125,5 @@ void job_judge_any(job *self) {
         explain_no_k(self);
     if (self->asked.verdict == KAV_UNKNOWN && self->no_k.verdict == KAV_FAIL)
         self->asked = self->no_k;
-    self->result->min_k_lower = bounds.lower;
-    self->result->min_k_upper = bounds.upper;
+    self->bounds = bounds;
 }

@@ -9,7 +9,7 @@ extern const kav_checker zones_checker, lbt_checker, fzf_checker, exact_checker,
 
 schedule_solver exact_solve, weighted_solve;
 
-/* `search`, but it gives up after `patience` steps without progress. Unless it passes, the proof's
+/* `search`, but it gives up once it is `patience` steps behind. Unless it passes, the proof's
  * culprit is where it stuck. */
 kav_verdict search_patiently(const kav_register *reg, int64_t patience, kav_proof *proof);
 

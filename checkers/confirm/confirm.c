@@ -52,19 +52,22 @@ confirmation confirm_stale(ledger *key, witness shown) {
     return conclude(&self, culprit && refute_by_counting(&self, culprit, 1));
 }
 
-confirmation confirm_undisturbed(const ledger *key, witness shown, bool by_any_write) {
-    int64_t effort = 16 * (int64_t)key->count + 100000000;
-    for (uint32_t i = 0; i < shown.count; i++) {
-        const kav_op *read = &key->ops[shown.ops[i]];
-        if (read->f != KAV_READ)
-            continue;
-        if ((effort -= key->write_count) < 0)
-            return UNCONFIRMED;
-        for (uint32_t w = 0; w < key->write_count; w++) {
-            const kav_op *write = &key->ops[key->positions[w]];
-            if ((by_any_write || key->values[w] == read->value) && write->start <= read->finish &&
-                (write->outcome != KAV_OK || write->finish >= read->start))
-                return REFUTED;
+confirmation confirm_undisturbed(ledger *key, witness shown, bool by_any_write) {
+    ledger_fill(key);
+    for (uint32_t w = 0; w < shown.count; w++) {
+        const kav_op *read = &key->ops[shown.ops[w]];
+        for (uint32_t first = 0; first < key->count && read->f == KAV_READ;
+             first += PAGE_OPERATIONS) {
+            const ledger_page *page = &key->pages[first / PAGE_OPERATIONS];
+            if (page->first_start > read->finish || page->last_finish < read->start)
+                continue;
+            for (uint32_t i = first; i < MIN(first + PAGE_OPERATIONS, key->count); i++) {
+                const kav_op *op = &key->ops[i];
+                if (op->f != KAV_READ && op->outcome != KAV_FAILED &&
+                    (by_any_write || op->value == read->value) && op->start <= read->finish &&
+                    (op->outcome != KAV_OK || op->finish >= read->start))
+                    return REFUTED;
+            }
         }
     }
     return CONFIRMED;

@@ -17,10 +17,11 @@ typedef struct {
     const kav_op *ops;
     uint32_t count;
     kav_value initial;
-    /* Of all that may have written. They are listed when first needed, and stay in the arena. */
-    kav_value *values;
-    uint32_t *positions, write_count;
+    struct ledger_page *pages; /* filled when first needed */
+    bool is_filled;
 } ledger;
+
+ledger ledger_new(arena *memory, const kav_op *ops, uint32_t count, kav_value initial);
 
 typedef struct {
     uint32_t *ops; /* increasing, once it is complete */
@@ -37,6 +38,6 @@ confirmation confirm_stale(ledger *key, witness shown);
 /* That no version order suits the sessions. `recorded` has the times without clock error. */
 confirmation confirm_sessions(ledger *key, witness shown, const kav_op *recorded, bool own_writes);
 /* That none of the witness's reads overlaps a write: any write, or one of its own value. */
-confirmation confirm_undisturbed(const ledger *key, witness shown, bool by_any_write);
+confirmation confirm_undisturbed(ledger *key, witness shown, bool by_any_write);
 
 #endif

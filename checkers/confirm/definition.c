@@ -10,8 +10,8 @@ enum { MOST_FACTS = 2000, MOST_STATES = 400000, MOST_BYTES = 64 << 20 };
 
 #define PLACED UINT64_MAX
 
-/* All that the future depends on: for each fact, that it is placed or what it would cost to read
- * it now; and last, the register's value. */
+/* All that the future depends on. For each fact: that it is placed, or what it would cost to read
+ * now, or whether the register holds what it expects. */
 typedef struct state {
     struct state *next;
     uint64_t words[];
@@ -38,14 +38,17 @@ static uint64_t cost_of(const trial *self, uint32_t depth, kav_value value) {
 
 static bool is_new_state(trial *self, uint32_t depth) {
     const exhibit *shown = self->shown;
-    size_t mark = arena_mark(shown->memory), bytes = (shown->count + 1) * sizeof(uint64_t);
+    size_t mark = arena_mark(shown->memory), bytes = shown->count * sizeof(uint64_t);
     state *now = arena_alloc(shown->memory, 1, sizeof *now + bytes);
-    uint64_t hash = now->words[shown->count] = self->writes[depth - 1]->op.value;
+    uint64_t hash = 0;
     for (uint32_t i = 0; i < shown->count; i++) {
         const kav_op *op = &shown->facts[i].op;
-        now->words[i] = self->placed[i]     ? PLACED
-                        : op->f == KAV_READ ? cost_of(self, depth, op->value)
-                                            : 0;
+        if (self->placed[i])
+            now->words[i] = PLACED;
+        else if (op->f == KAV_READ)
+            now->words[i] = cost_of(self, depth, op->value);
+        else
+            now->words[i] = op->f == KAV_CAS && op->expected == self->writes[depth - 1]->op.value;
         hash = hash * 31 + now->words[i];
     }
     state **bucket = &self->tried[scramble(hash) % self->bucket_count];
@@ -82,6 +85,17 @@ static bool is_worth_trying(const trial *self, uint32_t i, int64_t now) {
     return useful;
 }
 
+/* Whether a read's value is out of reach, with no write of it left. */
+static bool is_hopeless(const trial *self, uint32_t depth) {
+    const fact *facts = self->shown->facts;
+    for (uint32_t i = 0; i < self->shown->count; i++)
+        if (!self->placed[i] && facts[i].op.f == KAV_READ && facts[i].begun == 1 &&
+            facts[i].supplier != KAV_NOWHERE && self->placed[facts[i].supplier] &&
+            cost_of(self, depth, facts[i].op.value) == 0)
+            return true;
+    return false;
+}
+
 static bool can_finish(trial *self, uint32_t depth);
 
 static bool can_finish_after(trial *self, uint32_t i, uint32_t depth) {
@@ -110,7 +124,7 @@ static bool can_finish(trial *self, uint32_t depth) {
         if (!self->placed[i] && facts[i].op.f == KAV_READ && facts[i].op.start <= now &&
             cost_of(self, depth, facts[i].op.value) > 0)
             return can_finish_after(self, i, depth);
-    if (!is_new_state(self, depth))
+    if (is_hopeless(self, depth) || !is_new_state(self, depth))
         return false;
     for (uint32_t i = 0; i < shown->count && shown->effort > 0; i++) {
         const kav_op *op = &facts[i].op;

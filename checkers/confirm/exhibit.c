@@ -22,16 +22,42 @@ static kav_value value_seen(const kav_op *op) {
     return op->f == KAV_READ ? op->value : op->expected;
 }
 
-static void list_writes(ledger *key) {
-    key->values = ARENA_ARRAY(key->memory, kav_value, key->count);
-    key->positions = ARENA_ARRAY(key->memory, uint32_t, key->count);
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < key->count; i++) {
-        key->values[count] = key->ops[i].value;
-        key->positions[count] = i;
-        count += (key->ops[i].f != KAV_READ) & (key->ops[i].outcome != KAV_FAILED);
+ledger ledger_new(arena *memory, const kav_op *ops, uint32_t count, kav_value initial) {
+    return (ledger){memory, ops, count, initial,
+                    ARENA_ARRAY(memory, ledger_page, howmany(count, PAGE_OPERATIONS))};
+}
+
+void ledger_fill(ledger *key) {
+    for (uint32_t first = 0; first < key->count && !key->is_filled; first += PAGE_OPERATIONS) {
+        ledger_page page = {UINT64_MAX, 0, false, INT64_MAX, INT64_MIN};
+        for (uint32_t i = first; i < MIN(first + PAGE_OPERATIONS, key->count); i++) {
+            const kav_op *op = &key->ops[i];
+            bool writes = (op->f != KAV_READ) & (op->outcome != KAV_FAILED);
+            kav_value value = op->value & -(kav_value)writes; /* without a branch */
+            page.least = MIN(page.least, value - 1);
+            page.greatest = MAX(page.greatest, value);
+            page.has_none |= writes & (value == KAV_NONE);
+            page.first_start = MIN(page.first_start, op->start);
+            page.last_finish =
+                MAX(page.last_finish, op->outcome == KAV_INFO ? KAV_NEVER : op->finish);
+        }
+        page.least++;
+        key->pages[first / PAGE_OPERATIONS] = page;
     }
-    key->write_count = count;
+    key->is_filled = true;
+}
+
+static bool may_hold(const ledger_page *page, const kav_value *seen, uint32_t count) {
+    uint32_t low = 0;
+    for (uint32_t high = count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (seen[middle] < page->least)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return (low < count && seen[low] <= page->greatest) ||
+           (page->has_none && count > 0 && seen[0] == KAV_NONE);
 }
 
 /* Returns them by value. That of the initial value has no position. */
@@ -42,18 +68,18 @@ static rival *find_rivals(const ledger *key, const exhibit *self, int64_t until,
         if (self->facts[i].op.f != KAV_WRITE)
             seen[seen_count++] = value_seen(&self->facts[i].op);
     qsort(seen, seen_count, sizeof *seen, compare_values);
-    rival *rivals = ARENA_ARRAY(key->memory, rival, (size_t)key->write_count + 1);
+    rival *rivals = ARENA_ARRAY(key->memory, rival, (size_t)key->count + 1);
     rivals[count++] = (rival){key->initial, INT64_MIN, INT64_MIN, KAV_NOWHERE};
-    for (uint32_t w = 0; w < key->write_count && seen_count > 0; w++) {
-        kav_value value = key->values[w];
-        if (value < seen[0] || value > seen[seen_count - 1] ||
-            !bsearch(&value, seen, seen_count, sizeof *seen, compare_values))
+    for (uint32_t first = 0; first < key->count; first += PAGE_OPERATIONS) {
+        if (!may_hold(&key->pages[first / PAGE_OPERATIONS], seen, seen_count))
             continue;
-        const kav_op *op = &key->ops[key->positions[w]];
-        if (op->start <= until)
-            rivals[count++] =
-                (rival){value, op->start, op->outcome == KAV_OK ? op->finish : KAV_NEVER,
-                        key->positions[w]};
+        for (uint32_t i = first; i < MIN(first + PAGE_OPERATIONS, key->count); i++) {
+            const kav_op *op = &key->ops[i];
+            if (op->f != KAV_READ && op->outcome != KAV_FAILED && op->start <= until &&
+                bsearch(&op->value, seen, seen_count, sizeof *seen, compare_values))
+                rivals[count++] = (rival){op->value, op->start,
+                                          op->outcome == KAV_OK ? op->finish : KAV_NEVER, i};
+        }
     }
     qsort(rivals, count, sizeof *rivals, compare_values);
     *found = count;
@@ -147,8 +173,7 @@ static fact fact_of(kav_op op, uint32_t position, bool weighted) {
 }
 
 exhibit exhibit_of(ledger *key, witness shown, bool weighted) {
-    if (!key->values)
-        list_writes(key);
+    ledger_fill(key);
     exhibit self = {key->memory, ARENA_ARRAY(key->memory, fact, (size_t)shown.count + 1), 0,
                     EFFORT};
     self.facts[self.count++] =

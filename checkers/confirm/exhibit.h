@@ -4,6 +4,17 @@
 
 #include "checkers/confirm/confirm.h"
 
+enum { PAGE_OPERATIONS = 256 };
+
+/* Bounds on so many operations, so that a scan can skip most of them. */
+typedef struct ledger_page {
+    kav_value least, greatest; /* value written, but for none */
+    bool has_none;
+    int64_t first_start, last_finish;
+} ledger_page;
+
+void ledger_fill(ledger *key);
+
 typedef struct {
     kav_op op; /* if it need not have happened, it finishes at KAV_NEVER */
     uint32_t position;

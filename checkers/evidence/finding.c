@@ -1,7 +1,11 @@
 #include "checkers/evidence/finding.h"
 
+#include <string.h>
+
+enum { MOST_MOVED = 256 };
+
 inquiry inquiry_of(model m, bool patient) {
-    return (inquiry){m, {m.reg.arena, m.reg.ops, m.reg.op_count, m.reg.initial}, patient};
+    return (inquiry){m, ledger_new(m.reg.arena, m.reg.ops, m.reg.op_count, m.reg.initial), patient};
 }
 
 finding finding_tested(const inquiry *self, witness shown, confirmation result) {
@@ -11,6 +15,18 @@ finding finding_tested(const inquiry *self, witness shown, confirmation result) 
     finding out = {KAV_FAIL, NULL, shown, result == CONFIRMED};
     finding_name(&out, &self->m);
     return out;
+}
+
+finding finding_kept(inquiry *self, finding found, size_t mark) {
+    uint32_t held[MOST_MOVED], count = found.shown.count;
+    if (count > MOST_MOVED)
+        return found;
+    for (uint32_t i = 0; i < count; i++)
+        held[i] = found.shown.ops[i];
+    arena_release(self->m.reg.arena, mark);
+    found.shown.ops =
+        memcpy(ARENA_ARRAY(self->m.reg.arena, uint32_t, count), held, count * sizeof *held);
+    return found;
 }
 
 static witness find_witness(inquiry *self, uint64_t k, bool weighted, ruling failed) {
@@ -28,9 +44,11 @@ static witness find_witness(inquiry *self, uint64_t k, bool weighted, ruling fai
 }
 
 finding finding_of_fail(inquiry *self, uint64_t k, bool weighted, ruling failed) {
+    size_t mark = arena_mark(self->m.reg.arena);
     witness shown = find_witness(self, k, weighted, failed);
     witness_tidy(&shown);
-    return finding_tested(self, shown, confirm_fail(&self->key, shown, k, weighted));
+    confirmation result = confirm_fail(&self->key, shown, k, weighted);
+    return finding_kept(self, finding_tested(self, shown, result), mark);
 }
 
 finding finding_at(inquiry *self, uint64_t k, effort most) {

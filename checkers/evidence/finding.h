@@ -31,6 +31,9 @@ finding finding_at(inquiry *self, uint64_t k, effort most);
 /* For a fail whose witness was tested in another way. */
 finding finding_tested(const inquiry *self, witness shown, confirmation result);
 
+/* Frees all that was allocated since the mark, unless the witness is large. */
+finding finding_kept(inquiry *self, finding found, size_t mark);
+
 /* Names what the witness shows, if it can. */
 void finding_name(finding *self, const model *m);
 /* For a fail of ANY_K with none of the model's anomalies: the CAS that is to blame. */

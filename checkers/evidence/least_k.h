@@ -14,7 +14,5 @@ k_bounds least_k(const kav_register *reg, bool weighted, uint64_t lower, uint32_
 /* With CAS or repeated values, and no anomaly. An upper bound of 0 is none, and a lower bound of 0
  * means that no k holds. Unless it is patient, it stops after a fixed effort. */
 k_bounds least_k_any(const model *m, k_bounds known, bool patient);
-/* Gamma of such a key that is not atomic, or -1 if that would take a search or too many tries. */
-int64_t least_lengthening(const model *m, bool patient);
 
 #endif

@@ -1,8 +1,5 @@
-/* The least k, and gamma, with CAS or repeated values. Both are found by trying. */
+/* The least k with CAS or repeated values, by trying. */
 #include "checkers/evidence/least_k.h"
-#include "checkers/evidence/measures.h"
-
-#include <string.h>
 
 /* Takes doubling steps up from the lower bound, and then bisects. A k that it cannot settle moves
  * only the next try, not the bound. */
@@ -43,36 +40,4 @@ k_bounds least_k_any(const model *m, k_bounds known, bool patient) {
             break;
     }
     return known;
-}
-
-static kav_verdict atomic_if_lengthened(const model *m, kav_op *copy, int64_t amount) {
-    const kav_register *reg = &m->reg;
-    size_t mark = arena_mark(reg->arena);
-    for (uint32_t i = 0; i < reg->op_count; i++)
-        if (reg->ops[i].outcome == KAV_OK)
-            copy[i].finish =
-                reg->ops[i].finish + MIN(amount, KAV_NEVER - 1 - MAX(reg->ops[i].finish, 0));
-    model longer = model_like(m, copy, reg->op_count);
-    kav_verdict verdict = decide_directly(&longer, 1);
-    arena_release(reg->arena, mark);
-    return verdict;
-}
-
-/* The formula for plain keys is often right, so the bisection starts there. */
-int64_t least_lengthening(const model *m, bool patient) {
-    const kav_register *reg = &m->reg;
-    kav_op *copy = ARENA_ARRAY(reg->arena, kav_op, reg->op_count);
-    memcpy(copy, reg->ops, reg->op_count * sizeof *copy);
-    int64_t fails = 0, passes = -1, amount = MAX(measure_gamma(reg), 1);
-    for (int64_t tries = 0; passes != fails + 1; tries++) {
-        bool may_try = patient || tries < 2 + 1000000 / MAX(reg->op_count, 1);
-        kav_verdict verdict = may_try && (tries == 0 || !deadline_has_passed(reg->deadline))
-                                  ? atomic_if_lengthened(m, copy, amount)
-                                  : KAV_UNKNOWN;
-        if (verdict == KAV_UNKNOWN || (verdict == KAV_FAIL && amount > KAV_MAX_TIME))
-            return -1;
-        *(verdict == KAV_PASS ? &passes : &fails) = amount;
-        amount = passes < 0 ? 2 * amount : tries == 0 ? passes - 1 : fails + (passes - fails) / 2;
-    }
-    return passes;
 }

@@ -8,6 +8,9 @@
 /* Gamma: the least amount by which every operation must be lengthened to make the history atomic
  * (Golab, Rahman, AuYoung, Keeton and Gupta, ICDCS 2014). */
 int64_t measure_gamma(const kav_register *reg);
+/* Of a key with CAS or repeated values that is not atomic, but holds some k. It is -1 if that would
+ * take a search, or too many tries. */
+int64_t measure_gamma_any(const model *m, bool patient);
 
 typedef struct {
     uint64_t stale_reads;

@@ -8,9 +8,9 @@
 typedef struct {
     uint32_t *sequence; /* all the operations, each after its previous one */
     uint32_t *previous; /* in its session, or KAV_NOWHERE */
-    bool exist;
-    bool have_ties;    /* some operation does not strictly precede the next in its session */
-    bool have_overlap; /* a process has two operations under way, so it is no one session */
+    bool exist;         /* some process has two operations */
+    bool have_ties;     /* some operation does not strictly precede the next in its session */
+    bool have_overlap;  /* a process has two operations under way, so it is no one session */
 } sessions;
 
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
     const write_times *acknowledged;
     sessions by_process;
     finding atomic;
+    const finding *no_k;                /* the fail that rules out every k, or NULL */
     finding found[KAV_GUARANTEE_COUNT]; /* so far */
 } review;
 
@@ -33,9 +34,8 @@ typedef struct {
 extern const guarantee atomic_guarantee, regular_guarantee, safe_guarantee,
     monotonic_reads_guarantee, read_your_writes_guarantee, converges_guarantee;
 
-/* Fills `found`, and says which can be shown. `no_k` is the fail that rules out every k, or NULL.
- */
-void guarantees_judge(review *self, const finding *no_k, bool shown[KAV_GUARANTEE_COUNT]);
+/* Fills `found`, and says which can be shown. */
+void guarantees_judge(review *self, bool shown[KAV_GUARANTEE_COUNT]);
 
 /* ---- For regular and safe ---- */
 
@@ -50,7 +50,7 @@ finding atomic_unless_excused(review *self, const finding *stronger, excuse_find
 /* ---- For monotonic reads and read your writes ---- */
 
 sessions sessions_of(const review *self);
-bool sessions_exist(const review *self);
+bool sessions_can_be_shown(const review *self);
 /* Whether in some version order no session reads anything older than it has read, or written. */
 finding sessions_never_go_back(review *self, bool own_writes);
 

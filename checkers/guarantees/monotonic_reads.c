@@ -5,5 +5,6 @@ static finding judge_monotonic_reads(review *self) {
     return sessions_never_go_back(self, false);
 }
 
-const guarantee monotonic_reads_guarantee = {
-    .name = "monotonic-reads", .can_be_shown = sessions_exist, .judge = judge_monotonic_reads};
+const guarantee monotonic_reads_guarantee = {.name = "monotonic-reads",
+                                             .can_be_shown = sessions_can_be_shown,
+                                             .judge = judge_monotonic_reads};

@@ -6,5 +6,6 @@ static finding judge_read_your_writes(review *self) {
     return sessions_never_go_back(self, true);
 }
 
-const guarantee read_your_writes_guarantee = {
-    .name = "read-your-writes", .can_be_shown = sessions_exist, .judge = judge_read_your_writes};
+const guarantee read_your_writes_guarantee = {.name = "read-your-writes",
+                                              .can_be_shown = sessions_can_be_shown,
+                                              .judge = judge_read_your_writes};

@@ -7,24 +7,24 @@ static bool may_follow(const kav_op *earlier, const kav_op *later) {
            (earlier->start < later->finish || earlier->index < later->index);
 }
 
-static void link_in_sequence(const review *self, sessions *out) {
+/* False if there are more processes than it has room for. */
+static bool try_linking(const review *self, sessions *out, size_t room) {
     const kav_register *reg = &self->key->m.reg;
-    size_t mark = arena_mark(reg->arena);
-    value_set processes = value_set_new(reg->arena, reg->op_count);
-    uint32_t *last = ARENA_ARRAY(reg->arena, uint32_t, reg->op_count);
+    value_set processes = value_set_new(reg->arena, room);
+    uint32_t *last = ARENA_ARRAY(reg->arena, uint32_t, room);
     out->have_overlap = out->have_ties = false;
     for (uint32_t i = 0; i < reg->op_count; i++) {
         uint32_t at = out->sequence[i];
         const kav_op *op = &reg->ops[at];
         out->previous[at] = KAV_NOWHERE;
-        if (op->process == 0 && self->options->anonymous)
+        if (op->outcome != KAV_OK || (op->process == 0 && self->options->anonymous))
             continue;
-        out->exist = true;
-        if (op->outcome != KAV_OK)
-            continue;
+        if (processes.count == room)
+            return false;
         uint32_t known = processes.count, process = value_set_add(&processes, op->process);
         if (process < known) {
             bool precedes = reg->ops[last[process]].finish < op->start;
+            out->exist = true;
             out->have_ties |= !precedes;
             if (precedes || may_follow(&self->recorded[last[process]], &self->recorded[at]))
                 out->previous[at] = last[process];
@@ -33,6 +33,14 @@ static void link_in_sequence(const review *self, sessions *out) {
         }
         last[process] = at;
     }
+    return true;
+}
+
+static void link_in_sequence(const review *self, sessions *out) {
+    const kav_register *reg = &self->key->m.reg;
+    size_t mark = arena_mark(reg->arena);
+    if (!try_linking(self, out, 16 + reg->op_count / 16))
+        try_linking(self, out, reg->op_count);
     arena_release(reg->arena, mark);
 }
 
@@ -57,8 +65,7 @@ static void sort_sequence(const review *self, uint32_t *sequence) {
 sessions sessions_of(const review *self) {
     const kav_register *reg = &self->key->m.reg;
     sessions out = {.sequence = ARENA_ARRAY(reg->arena, uint32_t, reg->op_count),
-                    .previous = ARENA_ARRAY(reg->arena, uint32_t, reg->op_count),
-                    .exist = !self->options->anonymous};
+                    .previous = ARENA_ARRAY(reg->arena, uint32_t, reg->op_count)};
     for (uint32_t i = 0; i < reg->op_count; i++)
         out.sequence[i] = i;
     /* The array nearly always has each process's operations in their order. */
@@ -70,6 +77,7 @@ sessions sessions_of(const review *self) {
     return out;
 }
 
-bool sessions_exist(const review *self) {
-    return self->by_process.exist;
+/* An anomaly needs no session to fail. */
+bool sessions_can_be_shown(const review *self) {
+    return self->by_process.exist || self->no_k;
 }

@@ -14,12 +14,17 @@ const char *kav_guarantee_name(kav_guarantee which) {
     return guarantees[which]->name;
 }
 
-void guarantees_judge(review *self, const finding *no_k, bool shown[KAV_GUARANTEE_COUNT]) {
+static finding judge_and_keep(review *self, const guarantee *row) {
+    size_t mark = arena_mark(self->key->m.reg.arena);
+    return finding_kept(self->key, row->judge(self), mark);
+}
+
+void guarantees_judge(review *self, bool shown[KAV_GUARANTEE_COUNT]) {
     self->by_process = sessions_of(self);
     for (int i = 0; i < KAV_GUARANTEE_COUNT; i++) {
         const guarantee *row = guarantees[i];
         shown[i] = !row->can_be_shown || row->can_be_shown(self);
         if (shown[i])
-            self->found[i] = no_k ? *no_k : row->judge(self);
+            self->found[i] = self->no_k ? *self->no_k : judge_and_keep(self, row);
     }
 }

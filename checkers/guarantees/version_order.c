@@ -248,7 +248,6 @@ finding sessions_never_go_back(review *self, bool own_writes) {
     if (self->atomic.verdict == KAV_PASS && !self->by_process.have_ties)
         return self->atomic;
     const model *m = &self->key->m;
-    size_t mark = arena_mark(m->reg.arena);
     graph versions = {m, &self->by_process, own_writes, false, m->reg.clusters, m->source};
     if (!has_order(&versions))
         return fail_by_cycle(self, &versions);
@@ -257,6 +256,5 @@ finding sessions_never_go_back(review *self, bool own_writes) {
         versions = with_guesses(&versions);
     if (!versions.guessing || has_order(&versions))
         found = pass_if_verified(&versions);
-    arena_release(m->reg.arena, mark);
     return found;
 }

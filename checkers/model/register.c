@@ -140,8 +140,7 @@ uint32_t clusters_sort(arena *memory, const kav_cluster *clusters, uint32_t coun
     return kept;
 }
 
-static void finish_clusters(builder *self, kav_register *reg) {
-    kav_cluster *sorted = ARENA_ARRAY(reg->arena, kav_cluster, self->values.count);
+static void finish_clusters(builder *self, kav_register *reg, kav_cluster *sorted) {
     uint32_t *rank = ARENA_ARRAY(reg->arena, uint32_t, self->values.count);
     reg->cluster_count = clusters_sort(reg->arena, self->drafts, self->values.count, sorted, rank);
     for (uint32_t i = 0; i < self->count; i++)
@@ -156,6 +155,7 @@ static bool build_plain(model *out, uint32_t *list, uint32_t writes, unsigned th
                         bool weighted) {
     kav_register *reg = &out->reg;
     size_t mark = arena_mark(reg->arena);
+    kav_cluster *sorted = ARENA_ARRAY(reg->arena, kav_cluster, writes + 1);
     builder self = {reg->ops, reg->op_count, list, ARENA_ARRAY(reg->arena, kav_cluster, writes + 1),
                     value_set_new(reg->arena, writes + 1)};
     self.drafts[value_set_add(&self.values, reg->initial)] =
@@ -167,7 +167,9 @@ static bool build_plain(model *out, uint32_t *list, uint32_t writes, unsigned th
         }
     kav_parallel(threads, howmany(reg->op_count, SLICE), match_slice, &self);
     add_reads(&self, out);
-    finish_clusters(&self, reg);
+    finish_clusters(&self, reg, sorted);
+    if (out->anomaly_count == 0) /* else their list is behind the drafts */
+        arena_release(reg->arena, mark + 1);
     out->write_count = reg->cluster_count;
     out->source = list;
     return true;

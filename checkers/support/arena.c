@@ -11,15 +11,40 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
+#define LARGE (HUGE_PAGE / 8)
+#define MOST_SPARE_ROOM (32 * HUGE_PAGE)
+
+/* The sanitizer sees an overflow only in a block of its own. */
+#ifdef __SANITIZE_ADDRESS__
+#define USES_SLABS false
+#else
+#define USES_SLABS true
+#endif
+
+/* Large blocks are cut from slabs, which stay until the end: the kernel clears each fresh page, and
+ * on a long history that would cost as much as the checking. */
+typedef struct slab {
+    struct slab *next;
+    size_t size, used;
+} slab;
+
+#define SLAB_ALIGNMENT ((size_t)64)
+
+typedef struct {
+    char *start;
+    slab *from; /* NULL if it is from malloc() */
+} allocation;
+
 struct kav_arena {
-    void **blocks;
+    allocation *blocks;
     size_t count, capacity;
+    slab *slabs;
     kav_error *error;
-    jmp_buf escape;
+    jmp_buf *escape;
 };
 
 void *allocate_large(size_t bytes) {
-    if (bytes < HUGE_PAGE / 8)
+    if (bytes < LARGE)
         return malloc(MAX(bytes, 1));
     void *block;
     bytes = roundup(bytes, HUGE_PAGE);
@@ -29,17 +54,29 @@ void *allocate_large(size_t bytes) {
     return block;
 }
 
-static bool run_guarded(arena *self, void (*job)(arena *, void *), void *context) {
-    if (setjmp(self->escape))
-        return false;
-    job(self, context);
-    return true;
+bool arena_try(arena *self, void (*job)(arena *, void *), void *context, kav_error *error) {
+    jmp_buf escape, *outer_escape = self->escape;
+    kav_error *outer_error = self->error;
+    self->escape = &escape;
+    self->error = error;
+    volatile bool finished = false;
+    if (setjmp(escape) == 0) {
+        job(self, context);
+        finished = true;
+    }
+    self->escape = outer_escape;
+    self->error = outer_error;
+    return finished;
 }
 
 bool arena_run(void (*job)(arena *memory, void *context), void *context, kav_error *error) {
-    arena self = {.error = error};
-    bool finished = run_guarded(&self, job, context);
+    arena self = {0};
+    bool finished = arena_try(&self, job, context, error);
     arena_release(&self, 0);
+    for (slab *s = self.slabs, *next; s; s = next) {
+        next = s->next;
+        free(s);
+    }
     free(self.blocks);
     return finished;
 }
@@ -49,21 +86,39 @@ void arena_give_up(arena *self, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(self->error->text, sizeof self->error->text, format, arguments);
     va_end(arguments);
-    longjmp(self->escape, 1);
+    longjmp(*self->escape, 1);
+}
+
+static allocation cut_from_slab(arena *self, size_t bytes) {
+    bytes = roundup(bytes, SLAB_ALIGNMENT);
+    slab **place = &self->slabs;
+    for (; *place && (*place)->size - (*place)->used < bytes; place = &(*place)->next)
+        ;
+    if (!*place) {
+        size_t size = roundup(bytes + MIN(16 * bytes, MOST_SPARE_ROOM), HUGE_PAGE);
+        if (!(*place = allocate_large(size)))
+            return (allocation){0};
+        **place = (slab){NULL, size, SLAB_ALIGNMENT};
+    }
+    (*place)->used += bytes;
+    return (allocation){(char *)*place + (*place)->used - bytes, *place};
 }
 
 void *arena_alloc(arena *self, size_t count, size_t size) {
     if (self->count == self->capacity) {
-        void **blocks = reallocarray(self->blocks, 2 * self->capacity + 32, sizeof *blocks);
+        allocation *blocks = reallocarray(self->blocks, 2 * self->capacity + 32, sizeof *blocks);
         if (!blocks)
             arena_give_up(self, "out of memory");
         self->blocks = blocks;
         self->capacity = 2 * self->capacity + 32;
     }
-    void *block = allocate_large(count * size);
-    if (!block)
+    size_t bytes = count * size;
+    allocation block = USES_SLABS && bytes >= LARGE ? cut_from_slab(self, bytes)
+                                                    : (allocation){allocate_large(bytes)};
+    if (!block.start)
         arena_give_up(self, "out of memory");
-    return self->blocks[self->count++] = block;
+    self->blocks[self->count++] = block;
+    return block.start;
 }
 
 void *arena_zeroed(arena *self, size_t count, size_t size) {
@@ -75,6 +130,11 @@ size_t arena_mark(const arena *self) {
 }
 
 void arena_release(arena *self, size_t mark) {
-    while (self->count > mark)
-        free(self->blocks[--self->count]);
+    while (self->count > mark) {
+        allocation block = self->blocks[--self->count];
+        if (block.from)
+            block.from->used = (size_t)(block.start - (char *)block.from);
+        else
+            free(block.start);
+    }
 }

@@ -9,6 +9,9 @@ typedef struct kav_arena arena;
 
 /* Runs the job with a fresh arena. False, with a message, if it gave up or ran out of memory. */
 bool arena_run(void (*job)(arena *memory, void *context), void *context, kav_error *error);
+/* The same with an arena that is in use, perhaps on another thread. What it allocates stays. */
+bool arena_try(arena *self, void (*job)(arena *memory, void *context), void *context,
+               kav_error *error);
 _Noreturn void arena_give_up(arena *self, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 

@@ -24,16 +24,18 @@ static inline bool budget_spend(budget *self, uint64_t steps) {
     return self->spent;
 }
 
-/* Gives up on a search that takes `patience` steps without getting any further. */
+/* Gives up on a search that has fallen `patience` steps behind. Each item that it gets further
+ * earns some steps back, so its whole effort is linear. */
 typedef struct {
-    int64_t patience, idle;
+    int64_t patience, behind;
     uint32_t furthest;
 } progress;
 
 static inline bool progress_stalls(progress *self, uint32_t furthest) {
-    self->idle = furthest > self->furthest ? 0 : self->idle + 1;
+    self->behind += 1 - 64 * (int64_t)(furthest - self->furthest);
+    self->behind = self->behind < 0 ? 0 : self->behind;
     self->furthest = furthest;
-    return self->idle > self->patience;
+    return self->behind > self->patience;
 }
 
 #endif

@@ -39,7 +39,8 @@ void sort_timed(timed *items, size_t count, timed *spare) {
 
 uint32_t count_below(const int64_t *times, uint32_t count, int64_t limit, uint32_t hint) {
     /* Gallop outwards until the answer lies in [low, high], then bisect without branches. */
-    uint32_t low = MIN(hint, count), high = low;
+    uint32_t middle = MIN(hint, count), low = middle - MIN(middle, 8),
+             high = MIN(middle + 8, count);
     for (uint32_t step = 16; low > 0 && times[low - 1] >= limit; step *= 2) {
         high = low - 1;
         low -= MIN(step, low);

@@ -7,17 +7,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static double time_check(const kav_op *ops, size_t count, const char *checker, bool verdict_only,
-                         uint64_t *min_k) {
+static double time_with(const kav_op *ops, size_t count, kav_options options, uint64_t *min_k) {
     double seconds[7];
     for (int i = 0; i < 7; i++) {
         kav_error error;
-        kav_options options = {.checker = kav_checker_find(checker), .verdict_only = verdict_only};
         int64_t start = kav_now();
         kav_result *result = kav_check(ops, count, &options, &error);
         seconds[i] = (double)(kav_now() - start) / 1e9;
-        if (!result || (verdict_only && result->verdict != KAV_PASS)) {
-            fprintf(stderr, "%s: %s\n", checker, result ? "the history should pass" : error.text);
+        if (!result || result->verdict == KAV_UNKNOWN ||
+            (options.verdict_only && result->verdict != KAV_PASS)) {
+            fprintf(stderr, "%s\n", result ? "the history has the wrong verdict" : error.text);
             exit(1);
         }
         *min_k = result->min_k;
@@ -25,6 +24,20 @@ static double time_check(const kav_op *ops, size_t count, const char *checker, b
     }
     median_of(seconds, 7); /* sorts them */
     return seconds[0];
+}
+
+static double time_check(const kav_op *ops, size_t count, const char *checker, bool verdict_only,
+                         uint64_t *min_k) {
+    kav_options options = {.checker = kav_checker_find(checker), .verdict_only = verdict_only};
+    return time_with(ops, count, options, min_k);
+}
+
+static double time_spec(synthetic_spec spec, kav_options options) {
+    uint64_t ignored;
+    kav_op *ops = synthetic_ops(&spec);
+    double seconds = time_with(ops, spec.operations, options, &ignored);
+    free(ops);
+    return seconds;
 }
 
 SECTION(checkers, true) {
@@ -78,5 +91,29 @@ SECTION(families, true) {
             free(ops);
         }
         putchar('\n');
+    }
+}
+
+SECTION(cas, true) {
+    synthetic_spec spec = {1, 100000, 1, 500, 0.5, .k = 1, .unknown = 0.02};
+    const kav_options options = {.guarantees = true};
+    double plain = time_spec(spec, options);
+    printf("100,000 atomic operations from 500 clients with time-outs, against plain writes (%.1f "
+           "ms; the goal is at most 3x)\n",
+           1e3 * plain);
+    spec.cas = 0.2;
+    printf("  with CAS              %.2fx\n", time_spec(spec, options) / plain);
+    spec.deletes = 0.1;
+    printf("  with CAS and deletes  %.2fx\n", time_spec(spec, options) / plain);
+}
+
+SECTION(guarantees, true) {
+    puts("Guarantees, ages and freshness for 1,000,000 operations, against the library without "
+         "them");
+    for (uint32_t k = 1; k <= 5; k += 4) {
+        synthetic_spec spec = {1, 1000000, 1, 8, 0.5, .k = k, .stale = 0.5};
+        double without = time_spec(spec, (kav_options){0});
+        printf("  %-6s  %.1f ms  %.2fx\n", k == 1 ? "atomic" : "stale", 1e3 * without,
+               time_spec(spec, (kav_options){.guarantees = true}) / without);
     }
 }

@@ -1,4 +1,6 @@
 /* CAS, deletes and repeated values: against exhaustive search, and at the size of real runs. */
+#include "checkers/decide.h"
+#include "checkers/registry.h"
 #include "generators/random.h"
 #include "generators/synthetic.h"
 #include "tests/support/oracle.h"
@@ -64,6 +66,52 @@ Test(cas, chains_and_deletes_need_no_search) {
     cr_assert(passes > HISTORIES / 5 && passes < HISTORIES * 4 / 5, "%d pass", passes);
 }
 
+typedef struct {
+    const kav_op *ops;
+    size_t count;
+    kav_verdict verdict;
+} claim;
+
+static void search_agrees(arena *memory, void *context) {
+    const claim *self = context;
+    model m = model_build(memory, self->ops, self->count, &(kav_options){0}, false);
+    if (decide_with(&m, &search_checker, 1) != self->verdict)
+        arena_give_up(memory, "the search disagrees");
+}
+
+/* Crowded, and short of deletes, so that it matters which delete each CAS from none gets. */
+Test(cas, the_sweep_agrees_with_the_search_on_longer_histories) {
+    enum { HISTORIES = 10000, MOST = 40 };
+    int passes = 0;
+    for (int seed = 0; seed < HISTORIES; seed++) {
+        rng random = rng_seeded(seed, 8);
+        kav_op ops[MOST];
+        size_t count = 8 + rng_below(&random, MOST - 8);
+        uint64_t reach = 2 + seed % 9;
+        kav_value held = KAV_NONE;
+        for (size_t i = 0; i < count; i++) {
+            uint64_t kind = rng_below(&random, 10);
+            int64_t moment =
+                (int64_t)i +
+                (rng_chance(&random, 0.25) ? (int64_t)rng_below(&random, 4 * reach) : 0);
+            kav_op *op = &ops[i];
+            *op = (kav_op){moment - (int64_t)rng_below(&random, reach),
+                           moment + (int64_t)rng_below(&random, reach), held};
+            if (kind < 3)
+                continue;
+            op->f = kind < 6 && held == KAV_NONE ? KAV_CAS : KAV_WRITE;
+            op->outcome = rng_chance(&random, 0.04) ? KAV_INFO : KAV_OK;
+            op->value = held = kind < 8 && held != KAV_NONE ? KAV_NONE : i + 1;
+        }
+        /* The search alone: kav_check() would let the sweep overrule it. */
+        kav_verdict verdict = verdict_of(ops, count, "auto", 1);
+        kav_error error;
+        require(arena_run(search_agrees, &(claim){ops, count, verdict}, &error), "seed %d", seed);
+        passes += verdict == KAV_PASS;
+    }
+    cr_assert(passes > HISTORIES / 5 && passes < HISTORIES * 4 / 5, "%d pass", passes);
+}
+
 static tiny up_to(const tiny *whole, uint32_t last) {
     tiny part = *whole;
     int64_t until = whole->ops[last].finish;
@@ -79,12 +127,15 @@ Test(cas, the_possible_values_and_gamma_follow_their_definitions) {
     int listed = 0, lengthened = 0;
     for (int seed = 0; seed < 5000; seed++) {
         tiny h = tiny_random_store(seed, true);
-        h.ops[h.count++] = (kav_op)WRITE(0, 1, KAV_NONE); /* so that it is never plain */
+        /* So that it is never without a CAS or a repeated value. */
+        h.ops[h.count++] = seed % 2 ? (kav_op)WRITE(0, 1, KAV_NONE) : (kav_op)CAS(90, 91, 14, 13);
+        if (seed % 2 == 0)
+            h.ops[h.count++] = (kav_op)WRITE(80, 81, 14);
         kav_result *result = check_ops(h.ops, h.count, "auto", 1);
         unsigned possible = 0;
         for (size_t i = 0; i < result->possible_count; i++)
             possible |= 1U << result->possible[i];
-        for (kav_value value = 0; value < 14 && result->verdict == KAV_FAIL; value++) {
+        for (kav_value value = 0; value < 15 && result->verdict == KAV_FAIL; value++) {
             tiny changed = up_to(&h, result->culprit);
             kav_op *culprit = &changed.ops[result->culprit];
             *(culprit->f == KAV_READ ? &culprit->value : &culprit->expected) = value;

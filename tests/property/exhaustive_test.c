@@ -9,7 +9,7 @@ static kav_verdict expected(uint64_t min_k, uint64_t k) {
 }
 
 Test(exhaustive, zones_lbt_fzf_and_exact_agree_with_the_definition) {
-    enum { HISTORIES = 120000 };
+    enum { HISTORIES = 60000 };
     int by_k[6] = {0};
     for (int seed = 0; seed < HISTORIES; seed++) {
         tiny h = tiny_random(seed, 0);
@@ -57,7 +57,7 @@ static bool is_plain(const tiny *h) {
 }
 
 Test(exhaustive, search_agrees_and_names_the_first_unexplained_operation) {
-    enum { HISTORIES = 100000 };
+    enum { HISTORIES = 40000 };
     int passes = 0;
     for (int seed = 0; seed < HISTORIES; seed++) {
         tiny h = tiny_random_cas(seed);

@@ -153,6 +153,15 @@ static tiny with_final_reads(tiny h, int seed) {
     return h;
 }
 
+static bool has_a_session(const tiny *h) {
+    for (size_t i = 0; i < h->count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (h->ops[i].process == h->ops[j].process && h->ops[i].outcome == KAV_OK &&
+                h->ops[j].outcome == KAV_OK)
+                return true;
+    return false;
+}
+
 static tiny reversed(const tiny *h) {
     tiny other = {.count = h->count};
     for (size_t i = 0; i < h->count; i++)
@@ -175,6 +184,9 @@ Test(guarantees, each_agrees_with_its_definition_and_has_a_witness) {
         for (kav_guarantee g = 0; g < KAV_GUARANTEE_COUNT; g++) {
             const kav_guarantee_result *found = &result->guarantees[g];
             const char *name = kav_guarantee_name(g);
+            if (!found->shown && (g == KAV_MONOTONIC_READS || g == KAV_READ_YOUR_WRITES) &&
+                !has_a_session(&h))
+                continue;
             counts[g][found->verdict]++;
             require(found->shown && found->verdict == other->guarantees[g].verdict, "%s, seed %d",
                     name, seed);
@@ -287,6 +299,9 @@ Test(guarantees, what_a_history_cannot_show_does_not_pass) {
     kav_result *result = check_with(ops, COUNT_OF(ops), options);
     cr_assert_not(result->guarantees[KAV_CONVERGES].shown);
     cr_assert_eq(result->guarantees[KAV_READ_YOUR_WRITES].verdict, KAV_UNKNOWN);
+    kav_result_free(result);
+    result = check_with(ops, 1, options);
+    cr_assert_not(result->guarantees[KAV_READ_YOUR_WRITES].shown);
     kav_result_free(result);
 }
 
