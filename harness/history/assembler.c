@@ -324,6 +324,12 @@ INLINE bool add_event(assembler *self, const event *e, kav_error *error) {
     return begin(self, e, p, error);
 }
 
+/* Another core may have scanned the text, and thousands of seats outgrow the nearest cache. */
+INLINE void prefetch(const assembler *self, const event *e) {
+    __builtin_prefetch(e->key.text);
+    roster_prefetch(&self->processes, (uint64_t)e->process.integer);
+}
+
 void assembler_begin(assembler *self) {
     assert(self->out->values.forgets == (self->sink != NULL));
     self->file = history_add_file(self->out, self->path, self->first_index);
@@ -338,8 +344,8 @@ bool assembler_add(assembler *self, const event *events, size_t count, uint64_t 
     assert(line > 0);
     self->line = line;
     for (const event *e = events; e < events + count; e++, self->events++, self->line++) {
-        if (events + count - e > LOOK_AHEAD) /* another core may have scanned these */
-            __builtin_prefetch(e[LOOK_AHEAD].key.text);
+        if (events + count - e > LOOK_AHEAD)
+            prefetch(self, e + LOOK_AHEAD);
         if (!add_event(self, e, error))
             return error_wrap(error, "%s:%" PRIu64, self->path, self->line);
         self->fingerprint = fingerprint_event(self->fingerprint, e);

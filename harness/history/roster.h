@@ -33,6 +33,15 @@ static inline seat *roster_find(const roster *self, kav_value name) {
     return place == TABLE_MISSING ? NULL : &self->seats[place];
 }
 
+/* Any number will do: it is only a hint. */
+static inline void roster_prefetch(const roster *self, uint64_t number) {
+    if (number >= self->small_count || self->small[number] == 0)
+        return;
+    const seat *soon = &self->seats[self->small[number] - 1];
+    __builtin_prefetch(soon, 1);
+    __builtin_prefetch(&soon->told, 1);
+}
+
 /* Both may move the seats. */
 seat *roster_add(roster *self, kav_value name, uint32_t process);
 /* Once there are many, forgets idle processes, so that their number stays bounded. Those go first
