@@ -23,10 +23,6 @@ span span_trim_slowly(span text) {
     return text;
 }
 
-bool span_starts_with(span text, const char *prefix) {
-    return text.length >= strlen(prefix) && memcmp(text.text, prefix, strlen(prefix)) == 0;
-}
-
 bool span_next_line(span *rest, span *line) {
     const char *feed = memchr(rest->text, '\n', rest->length);
     *line = (span){rest->text, feed ? (size_t)(feed - rest->text) + 1 : rest->length};

@@ -3,7 +3,7 @@
 #define BASE_SPAN_H
 
 #include <stdbool.h>
-#include <stddef.h>
+#include <string.h>
 
 typedef struct {
     const char *text;
@@ -19,7 +19,10 @@ static inline span span_trim(span text) {
     return plain ? text : span_trim_slowly(text);
 }
 
-bool span_starts_with(span text, const char *prefix);
+static inline bool span_starts_with(span text, const char *prefix) {
+    return text.length >= strlen(prefix) && memcmp(text.text, prefix, strlen(prefix)) == 0;
+}
+
 /* Splits off the first line of `rest`, with its line feed. False if nothing is left. */
 bool span_next_line(span *rest, span *line);
 size_t span_count_lines(span text);

@@ -29,8 +29,8 @@ bool text_is_utf8(const char *text, size_t length) {
     uint32_t code;
     for (size_t at = 0, size; at < length; at += size) {
         uint64_t eight = UINT64_MAX;
-        if (length - at >= sizeof eight)
-            memcpy(&eight, text + at, sizeof eight);
+        if (length >= sizeof eight)
+            memcpy(&eight, text + MIN(at, length - sizeof eight), sizeof eight);
         bool ascii = (eight & UINT64_C(0x8080808080808080)) == 0;
         if ((size = ascii ? sizeof eight : text_decode(text + at, length - at, &code)) == 0)
             return false;

@@ -33,14 +33,17 @@ SECTION(exact, true) {
     unlink(HISTORY);
 }
 
-/* The words of $PEER, then the file. No shell is in between, so none is timed. */
-static cost time_peer(const char *file) {
+enum { MOST_WORDS = 32, MOST_FILES = 1000 };
+
+/* The words of $PEER, then the files. No shell is in between, so none is timed. */
+static cost time_peer(const char *const *files) {
     char *words = string_copy(getenv("PEER")), *rest = words;
-    const char *argv[34] = {0};
+    const char *argv[MOST_WORDS + MOST_FILES + 1] = {0};
     int count = 0;
-    while (count < 32 && (argv[count] = strtok_r(count ? NULL : words, " ", &rest)))
+    while (count < MOST_WORDS && (argv[count] = strtok_r(count ? NULL : words, " ", &rest)))
         count++;
-    argv[count] = file;
+    while (*files)
+        argv[count++] = *files++;
     cost spent = time_command(argv);
     free(words);
     return spent;
@@ -72,16 +75,33 @@ SECTION(peers, true) {
         print_rival("md5sum", time_command(ARGV("md5sum", HISTORY)), kav);
         print_rival("Jansson", time_command(ARGV("../kav-bench", "--jansson", HISTORY)), kav);
         if (getenv("PEER"))
-            print_rival("PEER", time_peer(HISTORY), kav);
+            print_rival("PEER", time_peer(ARGV(HISTORY)), kav);
     }
     unlink(HISTORY);
 }
 
-/* Converts a history, and also adds it to "all" as a key with processes of its own. */
-static const char add_history[] =
-    "$0 convert \"$1\" --to jsonl >" HISTORY " && sed -E 's/\"(index|time)\":[0-9]+,//g;"
-    " s/\"process\":([0-9]+)/\"process\":'$2'0000\\1,\"key\":\"'$2'\"/' " HISTORY " >>all";
+static void convert(const char *from, const char *format, const char *to) {
+    if (time_once(ARGV("sh", "-c", "$0 convert \"$1\" --to $2 >$3", KAV, from, format, to), 60)
+            .code)
+        exit(1);
+}
 
+SECTION(formats, true) {
+    generate(HISTORY, "--ops 1000000 --keys 1000 --clients 5000");
+    cost jsonl = time_kav(ARGV(KAV, "check", HISTORY));
+    printf("1,000,000 operations, 1,000 keys (the goal for edn and csv is at most 2x jsonl)\n"
+           "  %-8s %9.1f ms %7.0f MB\n",
+           "jsonl", 1e3 * jsonl.seconds, jsonl.megabytes);
+    for (const char *const *format = ARGV("edn", "csv"); *format; format++) {
+        convert(HISTORY, *format, "copy");
+        print_rival(*format, time_kav(ARGV(KAV, "check", "copy")), jsonl);
+    }
+    print_rival("wc -l", time_command(ARGV("wc", "-l", HISTORY)), jsonl);
+    unlink("copy");
+    unlink(HISTORY);
+}
+
+/* kav reads the files as they are. A peer gets them as jsonl, so that it needs only one parser. */
 SECTION(search, true) {
     const char *corpus = getenv("CORPUS");
     FILE *list = corpus ? fopen(path_join(corpus, "expected.tsv").text, "r") : NULL;
@@ -89,34 +109,28 @@ SECTION(search, true) {
         puts("The Jepsen corpus is absent, so search is skipped.");
         return;
     }
-    double kav = 0, peer = 0, idle = 0;
-    int files = 0, disagreements = 0;
-    unlink("all");
-    for (char name[256], verdict[16], number[16]; fscanf(list, "%255s %15s", name, verdict) == 2;) {
+    char *copies[MOST_FILES + 1] = {0};
+    int files = 0;
+    for (char name[256], verdict[16];
+         files < MOST_FILES && fscanf(list, "%255s %15s", name, verdict) == 2;) {
         if (strcmp(verdict, "verdict") == 0)
             continue;
-        snprintf(number, sizeof number, "%d", ++files);
-        time_once(ARGV("sh", "-c", add_history, KAV, path_join(corpus, name).text, number), 30);
-        cost own = time_kav(ARGV(KAV, "check", HISTORY)),
-             other = getenv("PEER") ? time_peer(HISTORY) : own;
-        kav += own.seconds;
-        peer += other.seconds;
-        idle += time_command(ARGV("true")).seconds;
-        disagreements += own.code != other.code;
+        copies[files] = string_format("jepsen-%d.jsonl", files);
+        if (getenv("PEER"))
+            convert(path_join(corpus, name).text, "jsonl", copies[files]);
+        files++;
     }
     fclose(list);
-    printf("%d Jepsen histories, a process for each\n  true  %6.0f ms\n  kav   %6.0f ms\n", files,
-           1e3 * idle, 1e3 * kav);
-    if (getenv("PEER"))
-        printf("  PEER  %6.0f ms  %.1fx kav's time, with %d other exit codes\n", 1e3 * peer,
-               peer / kav, disagreements);
-    cost together = time_kav(ARGV(KAV, "check", "all"));
-    printf("The same as the keys of one history (the goal is 5x Porcupine)\n  %-8s %9.1f ms %7.0f "
+    cost kav = time_kav(ARGV(KAV, "check", "--each", corpus));
+    printf("%d Jepsen histories in one process (the goal is 20x Porcupine)\n  %-8s %9.1f ms %7.0f "
            "MB\n",
-           "kav", 1e3 * together.seconds, together.megabytes);
+           files, "kav", 1e3 * kav.seconds, kav.megabytes);
     if (getenv("PEER"))
-        print_rival("PEER", time_peer("all"), together);
-    unlink(HISTORY);
+        print_rival("PEER", time_peer((const char *const *)copies), kav);
+    for (int i = 0; i < files; i++) {
+        unlink(copies[i]);
+        free(copies[i]);
+    }
 }
 
 SECTION(growth, true) {

@@ -3,6 +3,8 @@
 #include "harness/base/memory.h"
 #include "harness/base/text.h"
 
+enum { SHORT_LINE = 32 }; /* room that is never touched costs nothing */
+
 /* Keeps only the text that the event needs: the whole parse is many times as large. */
 static void keep_text(block *self, span line, event *e) {
     scalar *parts[] = {&e->process, &e->key, &e->node, &e->error, &e->value, &e->expected};
@@ -65,7 +67,8 @@ void block_scan(block *self, const line_method *how, bool portable) {
     for (const char *next; at < end; at = next) {
         if (count == self->capacity)
             self->events =
-                memory_reserve(self->events, &self->capacity, count + 256, sizeof(event));
+                memory_reserve(self->events, &self->capacity,
+                               count + 1 + (size_t)(end - at) / SHORT_LINE, sizeof(event));
         event *e = &self->events[count];
         const char *start = how->find_start ? how->find_start(line_at(at, end)) : at;
         next = scan && start ? scan(start, &self->agreed, e, &traits) : NULL;

@@ -94,10 +94,17 @@ field spelling_hinted(span name) {
     return FIELD_UNKNOWN;
 }
 
+/* Nearly every record has one of these as it stands, so that is tried before any folding. */
+#define IS(name, literal) ((name).length == strlen(literal) && span_starts_with(name, literal))
+
 int spelling_of_function(span name) {
     static const char *const lists[] = {"read get r", "write put w set",
                                         "cas compareandset compareandswap",
                                         "delete del remove erase unset"};
+    if (IS(name, "read") || IS(name, "get"))
+        return KAV_READ;
+    if (IS(name, "write") || IS(name, "put"))
+        return KAV_WRITE;
     word folded = word_fold(name.text, name.length, true);
     for (int f = 0; f < (int)COUNT_OF(lists); f++)
         if (word_is_among(folded.text, lists[f]))
@@ -110,6 +117,10 @@ int spelling_of_type(span name, bool is_row) {
     static const char *const outcomes[] = {
         "ok success succeeded successful true yes", "fail failed aborted rejected mismatch",
         "info unknown timeout timedout indeterminate error pending false no"};
+    if (IS(name, "ok") || IS(name, ":ok"))
+        return EVENT_OK;
+    if (!is_row && (IS(name, "invoke") || IS(name, ":invoke")))
+        return EVENT_INVOKE;
     word folded = word_fold(name.text, name.length, is_row);
     for (int type = 0; type <= (is_row ? EVENT_INFO : EVENT_INVOKE); type++)
         if (word_is_among(folded.text, is_row ? outcomes[type] : event_type_names[type]))

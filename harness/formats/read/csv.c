@@ -73,9 +73,11 @@ static const datum *read_cell(field f, span cell, pool *memory, unsigned *traits
     static const unsigned typed = 1 << FIELD_VALUE | 1 << FIELD_EXPECTED | 1 << FIELD_NEW |
                                   1 << FIELD_OUTPUT | 1 << FIELD_PROCESS | 1 << FIELD_INDEX |
                                   1 << FIELD_WEIGHT;
-    if (f == FIELD_TIME || f == FIELD_FINISH)
-        *traits |= traits_of_time(cell);
-    return typed >> f & 1 ? cell_value(memory, cell) : cell_text(memory, cell);
+    if (f != FIELD_TIME && f != FIELD_FINISH)
+        return typed >> f & 1 ? cell_value(memory, cell) : cell_text(memory, cell);
+    const datum *natural = cell_natural(memory, cell);
+    *traits |= natural && cell.length > 3 ? 0 : traits_of_time(cell);
+    return natural ? natural : cell_text(memory, cell);
 }
 
 static void to_record(const header *columns, const row *from, const mapping *given, pool *memory,
@@ -87,12 +89,13 @@ static void to_record(const header *columns, const row *from, const mapping *giv
         size_t column = (size_t)columns->column[f];
         span cell = column < from->count ? from->cells[column] : (span){"", 0};
         out->fields[f] = read_cell(f, cell, memory, &out->traits);
-        const datum *function = out->fields[FIELD_F];
-        bool is_pair = f == FIELD_VALUE && span_starts_with(cell, "[") && datum_is_text(function) &&
-                       mapping_function(given, datum_span(function)) == KAV_CAS;
-        const datum *pair = is_pair ? cas_pair(memory, cell) : NULL;
-        out->fields[f] = pair ? pair : out->fields[f];
     }
+    const datum *function = out->fields[FIELD_F], *value = out->fields[FIELD_VALUE];
+    bool is_pair = datum_is_text(value) && span_starts_with(datum_span(value), "[") &&
+                   datum_is_text(function) &&
+                   mapping_function(given, datum_span(function)) == KAV_CAS;
+    const datum *pair = is_pair ? cas_pair(memory, datum_span(value)) : NULL;
+    out->fields[FIELD_VALUE] = pair ? pair : value;
 }
 
 /* Trailing cells may be left out, but not one that the operation needs. */

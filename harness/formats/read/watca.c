@@ -55,6 +55,12 @@ static bool read_watca(reader *in) {
     return !in->broken;
 }
 
+/* Jepsen's logs have tabs too, and splitting each of their lines would be slow. */
+static bool may_be_event(span line) {
+    const char *tab = memchr(line.text, '\t', line.length);
+    return tab && tab + 1 < line.text + line.length && tab[1] != ':';
+}
+
 static bool recognise_watca(span start, const mapping *given) {
     (void)given;
     pool memory = {0};
@@ -62,8 +68,8 @@ static bool recognise_watca(span start, const mapping *given) {
     bool found = false;
     moment time;
     for (span line; !found && span_next_line(&start, &line); pool_clear(&memory))
-        found = memchr(line.text, '\t', line.length) &&
-                row_split(&cells, line, '\t', false, &memory) == ROW_WHOLE && type_of(&cells) &&
+        found = may_be_event(line) && row_split(&cells, line, '\t', false, &memory) == ROW_WHOLE &&
+                type_of(&cells) &&
                 moment_parse(cells.cells[TIME].text, cells.cells[TIME].length, &time);
     pool_free(&memory);
     return found;

@@ -19,6 +19,8 @@ row_status row_split(row *self, span text, char delimiter, bool quoting, pool *m
 /* Blank, nil and null are none; a number is a number; a JSON string in the cell is that string,
  * whatever it looks like; and anything else is text. */
 datum *cell_value(pool *memory, span cell);
+/* NULL unless it is digits alone, with no zero in front, and fits an int64. */
+datum *cell_natural(pool *memory, span cell);
 /* Text, with a JSON string unwrapped. NULL if blank. */
 datum *cell_text(pool *memory, span cell);
 

@@ -46,6 +46,8 @@ bool remarks_take(remarks *self, span line) {
 }
 
 remarks remarks_before(span start) {
+    if (!memchr(start.text, '`', start.length) && !memchr(start.text, '~', start.length))
+        return (remarks){0};
     span line;
     for (int i = 0; i < MOST_PROSE_LINES && span_next_line(&start, &line); i++) {
         line = span_trim(line);
