@@ -133,7 +133,8 @@ void metrics_report(buffer *out, const result *found, const char *folder) {
         sample(&self, asked->verdict, LABELS("gate", asked->kind->name));
     begin(&self, "guarantee_verdict", "The same for each guarantee, required or not, by key.");
     for (kav_guarantee g = 0; g < KAV_GUARANTEE_COUNT; g++)
-        if (found->stale.guarantees[g] != NOT_SHOWN)
+        if (found->stale.reads > 0 ? found->stale.guarantees[g] != NOT_SHOWN
+                                   : found->stale.guarantees[g] == BROKEN)
             sample(&self, found->stale.guarantees[g], LABELS("guarantee", kav_guarantee_name(g)));
     add_plain(&self, found);
     begin(&self, "operations", "Operations by outcome.");

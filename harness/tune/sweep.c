@@ -90,6 +90,17 @@ static void renew_shipped_profile(json_t *saved, json_t *document) {
     json_decref(shipped);
 }
 
+/* What kept a run from beginning may have been mended since. */
+static void forget_unbegun(sweep_runs *runs) {
+    size_t kept = 0;
+    LIST_EACH (run, *runs)
+        if (run->folder)
+            runs->items[kept++] = *run;
+        else
+            schema_release(sweep_runs_schema.detail, run);
+    runs->count = kept;
+}
+
 /* Only the finished runs are taken from the folder. Commands come from the user's workload. */
 static bool resume(sweep *self, const char *path, bool own_seed, kav_error *error) {
     json_t *saved = document_load(path, LIMIT_RESULT_BYTES, error), *plan = get(saved, "plan");
@@ -105,6 +116,7 @@ static bool resume(sweep *self, const char *path, bool own_seed, kav_error *erro
                 same_text(self->grid, get(saved, "vary"), 0);
     if (same) {
         schema_load(&sweep_runs_schema, &self->runs, get(saved, "runs"));
+        forget_unbegun(&self->runs);
         console_note("Resuming the sweep in %s, where %zu runs are done.", self->folder.text,
                      self->runs.count);
     }
@@ -206,5 +218,12 @@ bool sweep_run(sweep *self, kav_error *error) {
         if (!run_one(self, setting, round, error))
             return error_set(error, "%s; to resume the sweep, give the same command with --out %s",
                              error->text, self->folder.text);
-    return save(self, error);
+    /* One setting that is refused is a row of the table. If all are, it is not for their values. */
+    const char *refusal = NULL;
+    LIST_EACH (run, self->runs) {
+        if (run->folder)
+            return save(self, error);
+        refusal = run->rejected;
+    }
+    return error_set(error, "no setting could be run: %s", refusal ? refusal : "");
 }

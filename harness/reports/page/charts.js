@@ -47,8 +47,9 @@ function verticalAxis(values, style, width, height) {
     const y = value => PLOT.top +
         (height - PLOT.top - PLOT.bottom) *
             (1 - ((log ? Math.log10(Math.max(value, least)) : value) - low) / (high - low));
-    const lines = log ? ticks(low, high, 5, 1).values.map(power => 10 ** power) :
-                        ticks(low - step / 1e3, high + step / 1e3, 99, 0.999 * step).values;
+    const lines = positive.length === 0 && !style.shares ? [0] :
+        log ? ticks(low, high, 5, 1).values.map(power => 10 ** power) :
+              ticks(low - step / 1e3, high + step / 1e3, 99, 0.999 * step).values;
     /** @param {number} value */
     const level = value => log ?
         PLOT.top + (height - PLOT.top - PLOT.bottom) * (high - Math.log10(value)) / (high - low) :

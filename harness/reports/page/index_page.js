@@ -114,6 +114,20 @@ function indexHeadline(series) {
         `The latest run of every workload passed${warned ? `, ${warned} with warnings` : ""}.`;
 }
 
+/**
+ * The first release noted neither a run's ending nor its flags. Its nights belong to the job that
+ * went on after the upgrade.
+ * @param {IndexEntry} run
+ * @param {IndexEntry[]} runs oldest first
+ */
+function variantOf(run, runs) {
+    if (run.ending || run.kind !== "run" || !run.workload) return run.variant;
+    return runs
+        .find(later =>
+                  later.ending && later.started >= run.started && runTitle(later) === runTitle(run))
+        ?.variant;
+}
+
 /** @param {{runs: IndexEntry[]}} data */
 function indexPage({runs: entries}) {
     const runs = entries.filter(entry => entry.kind === "run" || entry.kind === "unjudged");
@@ -122,8 +136,9 @@ function indexPage({runs: entries}) {
     /** @type {Map<string, IndexEntry[]>} */
     const series = new Map();
     for (const run of runs) {
-        const title =
-            [runTitle(run) || "Checked histories", run.variant].filter(Boolean).join(" · ");
+        const title = [
+            runTitle(run) || "Checked histories", variantOf(run, runs)
+        ].filter(Boolean).join(" · ");
         series.set(title, [...series.get(title) ?? [], run]);
     }
     const contents =

@@ -112,7 +112,7 @@ function behindCard({versions_behind: list}) {
 
 /** @param {RunData} data */
 function freshnessCard({result, freshness}) {
-    const drawn = result.freshness && result.freshness.curve.some(point => point.stale_reads > 0) &&
+    const drawn = result.freshness &&
         freshnessChart([{name: "fresh reads", curve: result.freshness.curve, style: "first"}]);
     return !!result.freshness?.reads &&
         card(

@@ -150,7 +150,10 @@ function witnessCards({witnesses, result}) {
 
 /** @param {RunData} data */
 function guaranteesCard({guarantees, witnesses, result}) {
-    if (guarantees.every(({name}) => result.guarantees[name] == null)) return null;
+    // Without a read, they all hold and say nothing.
+    if (guarantees.every(({name}) => result.reads ? !result.guarantees[name] :
+                                                    result.guarantees[name] !== "fail"))
+        return null;
     const rows = guarantees.map(({name, promise, required, broken_keys}) => {
         const verdict = result.guarantees[name];
         const witness = witnesses.find(each => each.guarantee === name) ??
