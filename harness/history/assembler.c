@@ -14,8 +14,6 @@
 #include <inttypes.h>
 
 #define INLINE static inline __attribute__((always_inline)) /* these run for every event */
-#define KEY_SKIPPED UINT32_MAX      /* it belongs to another shard or group */
-#define KEY_UNSAID (UINT32_MAX - 1) /* the completion may still name it */
 
 enum { LOOK_AHEAD = 12 };
 
@@ -356,41 +354,6 @@ bool assembler_add(assembler *self, const event *events, size_t count, uint64_t 
         self->memory_limit &&
         history_bytes(self->out) + self->processes.capacity * sizeof(seat) > self->memory_limit;
     return !self->over_limit || error_set(error, "%s: it does not fit in --max-memory", self->path);
-}
-
-static bool extends(const history *from, const kav_op *op, const buffer *seen) {
-    if (op->f == KAV_READ || op->value >> TAG_SHIFT == TAG_NONE)
-        return false;
-    buffer written = {0};
-    scalar_add_plain(&written, history_value(from, op->value));
-    bool longer = written.length > seen->length && !memcmp(written.data, seen->data, seen->length);
-    buffer_free(&written);
-    return longer;
-}
-
-bool assembler_may_be_cut(assembler *self, const event *read) {
-    if (read->f != KAV_READ || read->type != EVENT_OK || read->value.kind <= SCALAR_NULL)
-        return false;
-    if (self->sink) /* the writes are gone */
-        return self->longest_written > scalar_length(read->value);
-    uint32_t key = find_key(self, read);
-    if (key == KEY_SKIPPED)
-        return false;
-    op_scratch scratch = {0};
-    buffer seen = {0};
-    const kav_op *ops = history_key_ops(self->out, key, &scratch);
-    scalar_add_plain(&seen, read->value);
-    bool cut = false;
-    for (size_t i = 0; i < history_key_size(self->out, key) && !cut; i++)
-        cut = extends(self->out, &ops[i], &seen);
-    for (size_t i = 0; i < self->processes.count && !cut; i++) {
-        const seat *p = &self->processes.seats[i];
-        cut =
-            p->line && (p->key == key || p->key == KEY_UNSAID) && extends(self->out, &p->op, &seen);
-    }
-    free(scratch.ops);
-    buffer_free(&seen);
-    return cut;
 }
 
 void assembler_finish(assembler *self) {

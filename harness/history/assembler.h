@@ -38,8 +38,6 @@ bool assembler_add(assembler *self, const event *events, size_t count, uint64_t 
                    kav_error *error);
 /* Gives a unit to a file that had none, and to its times so far. False if they are too large. */
 bool assembler_set_unit(assembler *self, int64_t unit);
-/* Whether the key has a write whose value, as text, starts with this read's and is longer. */
-bool assembler_may_be_cut(assembler *self, const event *read);
 /* Operations still pending become `info`. */
 void assembler_finish(assembler *self);
 void assembler_free(assembler *self);

@@ -5,13 +5,16 @@
 #include "harness/base/table.h"
 #include "harness/history/catalog.h"
 
+#define KEY_SKIPPED UINT32_MAX      /* it belongs to another shard or group */
+#define KEY_UNSAID (UINT32_MAX - 1) /* the completion may still name it */
+
 typedef struct {
     kav_op op;
     uint64_t key_hash;
     uint64_t line;    /* of the invocation; 0 when nothing is pending */
     kav_value name;   /* of the process, in this file */
     uint32_t process; /* its number in the history */
-    uint32_t key;     /* or one of the special keys in assembler.c */
+    uint32_t key;     /* or one of the two above */
     uint8_t f;        /* as the events have it */
     bool told;        /* a sink knows of the invocation */
 } seat;

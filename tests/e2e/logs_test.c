@@ -85,6 +85,9 @@ Test(logs, a_value_is_found_or_there_is_no_verdict) {
         {WRITE("1") DONE(read, "", ":got 1"), "--field output=got", 0, 1, ""},
         {WRITE("1") DONE(read, "", ":value nil :got 1"), "", 1, 2, "every read is of none"},
         {DONE(read, "", ":got 1"), "", 3, 0, "no verdict"},
+        {"{\"start\":1,\"back\":2,\"op\":\"put\",\"value\":1}\n", "", 3, 0, "--field finish=PATH"},
+        {DONE(write, ":value nil :v 1", ":value nil :v 1"), "", 3, 0,
+         "a write has process, type, f, value, v"},
         {TABLE "1,2,write,\n3,4,read,\n", "", 3, 0, "no operation has a value"},
     };
     HOLD(samples);
@@ -97,7 +100,9 @@ Test(logs, a_second_name_does_not_replace_a_field) {
         {PUTS(",\"object\":\"x\"")
              ROW(5, 6, "\"op\":\"get\",\"key\":\"a\",\"value\":1,\"object\":\"y\""),
          "", 1, 2, ""},
-        {PUTS(",\"v\":2") ROW(5, 6, "\"op\":\"get\",\"key\":\"a\",\"v\":2"), "", 1, 3},
+        {PUTS(",\"v\":2") ROW(5, 6, "\"op\":\"get\",\"key\":\"a\",\"v\":2")
+             ROW(7, 8, "\"op\":\"get\",\"key\":\"a\",\"value\":2"),
+         "", 1, 3},
         {ROW(0, 0, "\"op\":\"get\",\"key\":\"a\",\"v\":7") PUTS(",\"v\":7"), "", 3, 0,
          "--field value=NAME"},
         {ROW(1, 2, "\"op\":\"put\",\"val\":1,\"data\":2"), "", 3, 0, "both \"val\" and \"data\""},
@@ -176,6 +181,8 @@ Test(logs, a_finish_may_stand_for_never) {
 Test(logs, porcupine_nests_its_input_and_output) {
     static const sample samples[] = {
         {GET(0, 0, "{\"Value\":\"\"}") TWO_PUTS GET(5, 6, "{\"Value\":\"b\"}"), "", 0, 1, ""},
+        {PUT(1, 2, "1", "{\"Ok\":false}") GET(3, 4, "{\"Ok\":false,\"Value\":1}"), "", 3, 0,
+         "no write succeeded"},
         {TWO_PUTS GET(5, 6, "\"a\""), "", 1, 2, ""},
         {TWO_PUTS GET(5, 6, "{\"Value\":\"b\",\"Found\":false}"), "", 1, 3},
         {TWO_PUTS GET(5, 6, "{\"Value\":\"\",\"Err\":\"ErrNoKey\"}"), "", 1, 3},
@@ -346,8 +353,8 @@ Test(logs, comments_and_fences_may_surround_any_format) {
     "]},\"http.code\":" #code ",\"got\":" got "}\n"
 #define ODD_LOG                                                                                    \
     ODD(1, 2, "S", "1", "null", 200)                                                               \
-    ODD(3, 4, "S", "2", "null", 204) ODD(5, 6, "S", "3", "null", 503)                              \
-        ODD(7, 8, "L", "null", "1", 200)
+    ODD(3, 4, "S", "2", "null", 204)                                                               \
+    ODD(5, 6, "S", "3", "null", 503) ODD(7, 8, "L", "null", "1", 200)
 #define ODD_FIELDS                                                                                 \
     "--field start=t.a --field finish=t.b --field f=req.verb --field value=req.args.1,got "        \
     "--field outcome=http.code --field read=L --field write=S --field ok=200,204 "

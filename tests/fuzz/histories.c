@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 /* Reads, judges and reports. Bad input may be refused, but never with an internal error. */
-static void fuzz_history(const char *format, const char *data, size_t size) {
+static void fuzz_with(load_options load, const char *data, size_t size) {
     int file = memfd_create("history", 0);
     char path[40];
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
@@ -26,7 +26,7 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
     judgement judged;
     if (!descriptor_write(file, data, size) || !judge_options_from(&options, &limits, &error))
         abort();
-    options.load = (load_options){.format = format, .threads = 1};
+    options.load = load;
     if (judge_files(&(const char *){path}, 1, &options, &judged, &error)) {
         buffer text = {0};
         const result *found = judged.found;
@@ -44,6 +44,12 @@ static void fuzz_history(const char *format, const char *data, size_t size) {
         abort();
     }
     close(file);
+}
+
+static void fuzz_history(const char *format, const char *data, size_t size) {
+    const char *independent[] = {NULL, NULL, "yes", "no"};
+    fuzz_with((load_options){.format = format, .independent = independent[size % 4], .threads = 1},
+              data, size);
 }
 
 static void hold_scanners_to_parser(dialect written, const char *data, size_t size) {
@@ -80,4 +86,20 @@ FUZZ(csv) {
 
 FUZZ(watca) {
     fuzz_history("watca", data, size);
+}
+
+/* The first line has the settings of --field, with spaces between them. */
+FUZZ(mapped) {
+    const char *feed = memchr(data, '\n', size);
+    if (!feed)
+        return;
+    char *line = strndup(data, (size_t)(feed - data)), *rest = line;
+    json_t *settings = json_array();
+    for (const char *setting; (setting = strsep(&rest, " "));)
+        if (strchr(setting, '='))
+            json_array_append_new(settings, json_string(setting));
+    fuzz_with((load_options){.fields = settings, .threads = 1}, feed + 1,
+              size - (size_t)(feed + 1 - data));
+    json_decref(settings);
+    free(line);
 }

@@ -111,7 +111,7 @@ INLINE const char *scan_fields(const char *at, draft *self, lexer with) {
         if (!(at = scan_gap(at, with)))                                                            \
             return NULL;                                                                           \
     }
-    for (const char *start = NULL;;) {
+    for (const char *start = at - 1;;) {
         if (at == start && (!(at = skip_unknown_field(at, self, with)) || *at == '}' ||
                             !(at = scan_gap(at, with))))
             return at;

@@ -36,6 +36,8 @@ typedef enum {
     TRAIT_WRITE_VALUE,
     TRAIT_SAID_OK, /* of a row, like the next */
     TRAIT_ASSUMED_OK,
+    TRAIT_ENDING,      /* a row has a finish, or no unknown field that could be one */
+    TRAIT_WRITE_FALSE, /* a write's output says false */
     TRAIT_FROM_OUTPUT, /* a read's value came from a field such as "result" */
     TRAIT_NUMBERED,    /* the function was 0 or 1 */
     TRAIT_VERSIONED,

@@ -171,12 +171,18 @@ static bool settle_finish(record *self, event *e, kav_error *error) {
     bool too_early = e->is_row && number && finish->whole < e->time.whole && !finish->billionths &&
                      (finish->whole == -1 || (finish->whole == 0 && e->type != EVENT_OK));
     if (e->is_row && finish->kind == TIME_ABSENT && said && e->type == EVENT_OK)
-        return error_set(error, "the outcome is ok, but there is no finish");
+        return error_set(error, "the outcome is ok, but there is no finish; if it has another "
+                                "name, give --field finish=PATH");
     if (too_early || (e->is_row && finish->kind == TIME_ABSENT) ||
         (number && finish->whole >= MOMENT_NEVER && e->type != EVENT_INVOKE))
         *finish = (moment){.kind = TIME_NEVER};
     if (finish->kind == TIME_NEVER && e->type == EVENT_OK)
         e->type = EVENT_INFO;
+    if (e->is_row && (self->fields[FIELD_FINISH] || !self->fields[FIELD_UNKNOWN]))
+        self->traits |= TRAIT(ENDING);
+    if (said && self->nested && e->f == KAV_WRITE && e->type == EVENT_INFO &&
+        self->fields[FIELD_TYPE]->value.kind == SCALAR_LITERAL)
+        self->traits |= TRAIT(WRITE_FALSE);
     if (e->is_row && e->type == EVENT_OK)
         self->traits |= said ? TRAIT(SAID_OK) : TRAIT(ASSUMED_OK);
     return true;

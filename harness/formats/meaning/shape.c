@@ -3,6 +3,8 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/words.h"
 
+#include <assert.h>
+
 #define SHOWN(name) (int)MIN((name)->value.length, 60), (name)->value.text
 
 /* A record, while names compete for its fields. */
@@ -85,8 +87,7 @@ static bool offer(finder *self, const datum *name, spelling spelt) {
     field f = spelt.meaning;
     conventions *agreed = self->agreed;
     if (f == FIELD_UNKNOWN || agreed->beaten[f] >> spelt.rank & 1) {
-        self->out->fields[FIELD_UNKNOWN] =
-            f == FIELD_UNKNOWN ? name : self->out->fields[FIELD_UNKNOWN];
+        self->out->fields[FIELD_UNKNOWN] = name;
         return true;
     }
     const datum *rival = self->names[f];
@@ -103,6 +104,7 @@ static bool offer(finder *self, const datum *name, spelling spelt) {
                 return refuse_twins(self, f, rival, name);
         } else if (worse > better) {
             learn(agreed, &agreed->beaten[f], worse);
+            self->out->fields[FIELD_UNKNOWN] = name;
         }
     }
     if (wins) {
@@ -150,6 +152,7 @@ static void take_output(record *out, const datum *output, const mapping *given) 
     const datum *found[FIELD_UNKNOWN + 1] = {0}, *timed_out = NULL, *present = NULL;
     int value_rank = 0;
     for (const datum *name = output->first; name; name = name->next->next) {
+        assert(name->next);
         spelling spelt =
             datum_is_text(name) ? spelling_of(datum_span(name), true) : (spelling){FIELD_UNKNOWN};
         if (is_among(name, "unknown timeout timedout indeterminate"))

@@ -28,7 +28,7 @@ static spelling find_in_row(const char *name) {
         [FIELD_TIME] =
             "start starttime startts startat started startedat begin begintime invoke invoked "
             "invoketime invokedat invocation invocationtime call calltime callts tstart t0 "
-            "starttimestamp requesttime sent",
+            "starttimestamp requesttime sent calledat",
         [FIELD_PROCESS] = "process processid client clientid thread threadid worker workerid "
                           "session proc tid pid",
         [FIELD_TYPE] = "outcome status ok success",
@@ -43,7 +43,7 @@ static spelling find_in_row(const char *name) {
             "finish finishtime finishts finished finishedat end endtime endts endat ended endedat "
             "stop stoptime complete completed completedat completion completiontime return "
             "returntime returnts response responsetime tend t1 endtimestamp finishtimestamp "
-            "received",
+            "received returnedat respondedat doneat",
         [FIELD_EXPECTED] = "expected expect old oldvalue from",
         [FIELD_NEW] = "new newvalue to",
         [FIELD_OUTPUT] = "output result",

@@ -4,6 +4,7 @@
 #include "harness/base/text.h"
 #include "harness/base/words.h"
 #include "harness/formats/meaning/timescale.h"
+#include "harness/history/torn.h"
 
 #include <assert.h>
 #include <iconv.h>
@@ -247,7 +248,7 @@ bool reader_emit_last(reader *self, record *fields, field ending) {
                      "%s:%" PRIu64 ": the last line has no line end, and is taken as whole; "
                      "if it was cut, remove it",
                      self->path, self->line);
-    if (ending != FIELD_VALUE || !assembler_may_be_cut(self->to, &e))
+    if (ending != FIELD_VALUE || !torn_value_is_possible(self->to, &e))
         return hand_on_record(self, fields, &e);
     history_warn(self->to->out,
                  "%s:%" PRIu64 ": the last line has no line end, and its value may be a longer one "

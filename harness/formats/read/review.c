@@ -49,6 +49,23 @@ static bool check_paths(const reader *in) {
     return true;
 }
 
+/* An operation that never finished agrees with anything. */
+static bool check_outcomes(const reader *in) {
+    if (in->agreed.rows && (in->traits & TRAIT(OPERATION)) && !(in->traits & TRAIT(ENDING)))
+        return error_set(in->error,
+                         "%s: no operation has a finish, so there is no verdict. Say where it is "
+                         "with --field finish=PATH",
+                         in->path);
+    if ((in->traits & TRAIT(WRITE_FALSE)) && !(in->traits & TRAIT(WRITE_OK)))
+        return error_set(
+            in->error,
+            "%s:%" PRIu64
+            ": this write's outcome is false, and no write succeeded, so there is no verdict. If "
+            "that field is not the outcome, give --field outcome=PATH or --field ok=false",
+            in->path, in->first_line[TRAIT_WRITE_FALSE]);
+    return true;
+}
+
 static bool refuse_values(const reader *in, const char *what, int f, const char *flag) {
     const char *fields = in->agreed.strangers[f];
     return error_set(in->error,
@@ -115,7 +132,7 @@ bool review_file(const reader *in) {
         return error_set(in->error, "%s: the history is empty: %s", in->path,
                          source_was_cut(in->from) ? "the file is torn before its first operation"
                                                   : "it has no operations");
-    if (!check_paths(in) || !check_values(in))
+    if (!check_paths(in) || !check_outcomes(in) || !check_values(in))
         return false;
     warn_of_guesses(in);
     if (source_was_cut(in->from))
