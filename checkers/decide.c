@@ -49,7 +49,8 @@ kav_verdict decide_with(const model *m, const kav_checker *checker, uint64_t k) 
 /* Whether it fails even with each CAS as a plain write, and the uncertain reads left out. */
 static bool fails_relaxed(const model *m, uint64_t k) {
     kav_proof unused = {ARENA_ARRAY(m->reg.arena, uint32_t, m->reg.cluster_count)};
-    return registry_choose(k)->decide(&m->reg, k, &unused) == KAV_FAIL;
+    kav_register relaxed = model_tightened(m);
+    return registry_choose(k)->decide(&relaxed, k, &unused) == KAV_FAIL;
 }
 
 static kav_verdict decide_chains(const model *m, uint64_t k) {
@@ -92,6 +93,22 @@ static decision search_without_reads(const kav_register *whole, int64_t patience
     return search_atomic(&reg, patience, &unused);
 }
 
+/* Where many writes overlap, an order that suits the relaxed key is the better start. */
+static decision search_writes(const model *m, uint64_t k, int64_t patience, write_order *proof) {
+    size_t mark = arena_mark(m->reg.arena);
+    decision first = lookback_search(m, k, patience, NULL, proof);
+    if (first.verdict != KAV_UNKNOWN || k == ANY_K)
+        return first;
+    arena_release(m->reg.arena, mark);
+    kav_proof guide = {ARENA_ARRAY(m->reg.arena, uint32_t, m->reg.cluster_count)};
+    kav_register tightened = model_tightened(m);
+    kav_verdict relaxed = exact_checker.decide(&tightened, k, &guide);
+    if (relaxed != KAV_PASS)
+        return (decision){relaxed, first.stuck};
+    decision second = lookback_search(m, k, patience, guide.order, proof);
+    return second.verdict == KAV_UNKNOWN ? first : second;
+}
+
 decision decide_by_search(const model *m, uint64_t k, int64_t patience) {
     const kav_register *reg = &m->reg;
     size_t mark = arena_mark(reg->arena);
@@ -106,7 +123,7 @@ decision decide_by_search(const model *m, uint64_t k, int64_t patience) {
         if (k == ANY_K && m->uncertain_count > m->uncertain_reads)
             out = search_without_reads(reg, patience);
         if (out.verdict != KAV_FAIL)
-            out = lookback_search(m, k, patience, &proof);
+            out = search_writes(m, k, patience, &proof);
         if (out.verdict == KAV_PASS)
             accept_writes(m, &search_checker, proof, k);
     }

@@ -25,7 +25,8 @@ kav_verdict decide(const model *m, uint64_t k, int64_t patience);
 /* k = 1, or with `any_k` whether the CAS can be ordered, in which case there is no proof. Unknown
  * if more than one value repeats, or a CAS writes it. The model has no anomaly. */
 kav_verdict chains_decide(const model *m, bool any_k, write_order *proof);
-/* Any k, by search. The model has no anomaly. */
-decision lookback_search(const model *m, uint64_t k, int64_t patience, write_order *proof);
+/* Any k, by search. The model has no anomaly. `guide` is an order of its clusters, or NULL. */
+decision lookback_search(const model *m, uint64_t k, int64_t patience, const uint32_t *guide,
+                         write_order *proof);
 
 #endif

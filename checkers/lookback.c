@@ -2,7 +2,7 @@
  *
  * A read whose source is certain is a promise that its write makes. Any other read is a step, and
  * is placed as soon as its value is among the k latest. Moves are tried in the order in which
- * chains.c would make them, so that the search seldom turns back. */
+ * chains.c would make them, or else in that of a guide, so that the search seldom turns back. */
 #include "checkers/decide.h"
 #include "checkers/model/frontier.h"
 #include "checkers/model/outline.h"
@@ -11,7 +11,7 @@
 
 #include <string.h>
 
-/* A move is its rank, then a step or a class. Lower ones are tried first. */
+/* A move is its rank, then a step's turn or a class. Lower ones are tried first. */
 typedef enum {
     RANK_FORCED = 1, /* no other move needs trying */
     RANK_URGENT_CAS,
@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
     outline key;
     uint32_t k;
-    bool unbounded;
+    bool unbounded, guided;
     frontier edge;
     promises owed;
     stock spare;
@@ -66,8 +66,12 @@ static bool is_still_read(const search *self, uint32_t value) {
     return self->key.reads_end[value] > self->edge.done && is_readable(self, value);
 }
 
+static uint32_t item_of(const search *self, uint64_t move) {
+    return is_timed_out(move) ? (uint32_t)move : self->key.step_in_turn[(uint32_t)move];
+}
+
 static commitment commitment_of(const search *self, uint64_t move) {
-    uint32_t item = (uint32_t)move;
+    uint32_t item = item_of(self, move);
     if (is_timed_out(move))
         return (commitment){self->edge.n, 0, 1};
     return (commitment){item, self->key.roles[item].b, !self->key.roles[item].is_read};
@@ -102,26 +106,31 @@ static bool is_idle(const search *self) {
     return true;
 }
 
+static rank rank_of(const search *self, uint32_t item, bool idle) {
+    const step *steps = self->key.steps.certain, *s = &steps[item];
+    uint32_t urgent = self->edge.done;
+    if (s->needs != ANY_VALUE && item == urgent)
+        return RANK_URGENT_CAS;
+    if (s->needs != ANY_VALUE && (self->guided || is_spent(self, item)))
+        return RANK_LAST_CHANCE;
+    if (is_spent(self, item) && (idle || !self->guided))
+        return idle ? RANK_FORCED : RANK_SPENT;
+    bool is_urgent = s->leaves == steps[urgent].needs || (item == urgent && !self->guided);
+    return is_urgent ? RANK_URGENT : RANK_OTHER;
+}
+
 /* The move that places this ready step, if it may come next. */
 static uint64_t move_for_step(const search *self, uint32_t item, bool idle) {
     const frame *here = &self->path[self->depth];
-    const step *steps = self->key.steps.certain, *s = &steps[item];
-    uint32_t urgent = self->edge.done;
-    if (self->key.roles[item].is_read)
-        return is_readable(self, s->needs) ? move_of(RANK_FORCED, item) : NO_MOVE;
+    const step_role *role = &self->key.roles[item];
+    uint32_t needs = self->key.steps.certain[item].needs;
+    if (role->is_read)
+        return is_readable(self, needs) ? move_of(RANK_FORCED, role->turn) : NO_MOVE;
     if (here->successor != KAV_NOWHERE && item != here->successor)
         return NO_MOVE;
-    if (s->needs == ANY_VALUE ? here->needs_cas : s->needs != here->value)
+    if (needs == ANY_VALUE ? here->needs_cas : needs != here->value)
         return NO_MOVE;
-    if (s->needs != ANY_VALUE && item == urgent)
-        return move_of(RANK_URGENT_CAS, item);
-    if (is_spent(self, item))
-        return move_of(s->needs != ANY_VALUE ? RANK_LAST_CHANCE
-                       : idle                ? RANK_FORCED
-                                             : RANK_SPENT,
-                       item);
-    return move_of(item == urgent || s->leaves == steps[urgent].needs ? RANK_URGENT : RANK_OTHER,
-                   item);
+    return move_of(rank_of(self, item, idle), role->turn);
 }
 
 /* Whether a read might want the value from a write that is placed now. */
@@ -190,7 +199,7 @@ static uint64_t next_move(search *self) {
 
 static void advance(search *self, uint64_t move) {
     frame *here = &self->path[self->depth], *next = &self->path[++self->depth];
-    uint32_t item = (uint32_t)move;
+    uint32_t item = item_of(self, move);
     commitment made = commitment_of(self, move);
     bool timed_out = is_timed_out(move);
     const step *s = timed_out ? stock_next(&self->spare, item) : &self->key.steps.certain[item];
@@ -275,9 +284,10 @@ static kav_verdict explore(search *self, int64_t patience, budget *time) {
     return KAV_PASS;
 }
 
-static search search_new(const model *m, uint64_t k) {
+static search search_new(const model *m, uint64_t k, const uint32_t *guide) {
     arena *memory = m->reg.arena;
-    search self = {.key = outline_of(m),
+    search self = {.key = outline_of(m, guide),
+                   .guided = guide != NULL,
                    .k = (uint32_t)MIN(k, m->write_count),
                    .unbounded = k >= m->write_count};
     const step_set *steps = &self.key.steps;
@@ -302,9 +312,10 @@ static search search_new(const model *m, uint64_t k) {
     return self;
 }
 
-decision lookback_search(const model *m, uint64_t k, int64_t patience, write_order *proof) {
+decision lookback_search(const model *m, uint64_t k, int64_t patience, const uint32_t *guide,
+                         write_order *proof) {
     const kav_register *reg = &m->reg;
-    search self = search_new(m, k);
+    search self = search_new(m, k, guide);
     budget time = {.deadline = reg->deadline};
     uint64_t initial = move_of(RANK_FORCED, 0);
     if (!promises_allow(&self.owed, commitment_of(&self, initial), 0))

@@ -32,7 +32,8 @@ k_bounds least_k_any(const model *m, k_bounds known, bool patient) {
     if (known.upper == 0 && decide_directly(m, ANY_K) == KAV_FAIL)
         return (k_bounds){0, 0};
     uint32_t *order = ARENA_ARRAY(m->reg.arena, uint32_t, m->reg.cluster_count);
-    known.lower = least_k(&m->reg, false, known.lower, order).lower;
+    kav_register relaxed = model_tightened(m);
+    known.lower = least_k(&relaxed, false, known.lower, order).lower;
     for (effort allowed = EFFORT_BRIEF; allowed <= (patient ? EFFORT_ALL : EFFORT_FAIR);
          allowed++) {
         narrow(m, &known, allowed);

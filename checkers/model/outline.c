@@ -40,7 +40,20 @@ static void find_sought_values(outline *self, const model *m) {
         self->is_sought[steps->classes[c].members[0].needs] = true;
 }
 
-static void find_roles(outline *self, const model *m, const kav_op *condensed) {
+static void give_turns(outline *self, const model *m, const uint32_t *step_of,
+                       const uint32_t *guide) {
+    uint32_t n = self->steps.certain_count, turn = 0;
+    for (; guide && turn < m->reg.cluster_count; turn++)
+        self->step_in_turn[turn] = step_of[guide[turn]];
+    for (uint32_t i = 0; i < n; i++)
+        if (!guide || self->roles[i].is_read)
+            self->step_in_turn[turn++] = i;
+    for (turn = 0; turn < n; turn++)
+        self->roles[self->step_in_turn[turn]].turn = turn;
+}
+
+static void find_roles(outline *self, const model *m, const kav_op *condensed,
+                       const uint32_t *guide) {
     arena *memory = m->reg.arena;
     size_t mark = arena_mark(memory);
     const step *certain = self->steps.certain;
@@ -71,19 +84,21 @@ static void find_roles(outline *self, const model *m, const kav_op *condensed) {
                            : MAX(spent_at, MAX(certain[link].after, self->roles[link].b));
         self->roles[i].spent_at = spent_at;
     }
+    give_turns(self, m, step_of, guide);
     arena_release(memory, mark);
 }
 
-outline outline_of(const model *m) {
+outline outline_of(const model *m, const uint32_t *guide) {
     arena *memory = m->reg.arena;
     outline self = {.reads = ARENA_ARRAY(memory, uint32_t, m->uncertain_reads)};
     kav_register condensed = condense(m, self.reads);
     self.steps = steps_build(&condensed);
     self.roles = ARENA_ARRAY(memory, step_role, self.steps.certain_count);
+    self.step_in_turn = ARENA_ARRAY(memory, uint32_t, self.steps.certain_count);
     self.is_sought = ARENA_ZEROED(memory, bool, self.steps.value_count);
     self.reads_end = ARENA_ZEROED(memory, uint32_t, self.steps.value_count);
     self.read_values = ARENA_ARRAY(memory, uint32_t, m->uncertain_reads);
     find_sought_values(&self, m);
-    find_roles(&self, m, condensed.ops);
+    find_roles(&self, m, condensed.ops, guide);
     return self;
 }

@@ -12,6 +12,7 @@ typedef struct {
     /* Once this many steps are placed, its chain can be placed whole, and then nothing needs it. */
     uint32_t spent_at;
     bool is_read;
+    uint32_t turn; /* among equally good moves */
 } step_role;
 
 typedef struct {
@@ -19,12 +20,14 @@ typedef struct {
      * the initial value. */
     step_set steps;
     step_role *roles; /* of the certain steps */
+    uint32_t *step_in_turn;
     uint32_t *reads;
     bool *is_sought;     /* of each value: something needs it, from no write in particular */
     uint32_t *reads_end; /* of each value: the step after its last read, or 0 */
     uint32_t *read_values, read_value_count; /* the values that have such a read */
 } outline;
 
-outline outline_of(const model *m);
+/* The steps take turns by finish, or if there is a guide, in its order of the clusters. */
+outline outline_of(const model *m, const uint32_t *guide);
 
 #endif

@@ -42,6 +42,9 @@ model model_build(arena *memory, const kav_op *ops, uint32_t count, const kav_op
 /* Of other operations, with the same initial value and limits. Their clock error is applied. */
 model model_like(const model *other, const kav_op *ops, uint32_t count);
 void model_find_sources(model *out, const uint32_t *writes, uint32_t write_count);
+/* The register for a lower bound on k. No write comes between a CAS and its source, so whatever
+ * must precede the CAS precedes the source too, as if that had started later. */
+kav_register model_tightened(const model *m);
 void model_add_anomaly(model *self, kav_anomaly anomaly);
 
 static inline bool model_is_certain(const model *self, uint32_t op) {

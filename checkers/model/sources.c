@@ -167,3 +167,16 @@ void model_find_sources(model *out, const uint32_t *writes, uint32_t write_count
     shorten_chains(&self, count);
     number_by_finish(&self, count);
 }
+
+kav_register model_tightened(const model *m) {
+    kav_register reg = m->reg;
+    kav_cluster *clusters = ARENA_ARRAY(reg.arena, kav_cluster, reg.cluster_count);
+    reg.clusters = memcpy(clusters, m->reg.clusters, reg.cluster_count * sizeof *clusters);
+    for (uint32_t c = reg.cluster_count; c-- > 1;)
+        if (m->successor[c] != KAV_NOWHERE) {
+            kav_cluster *source = &clusters[c];
+            source->s = MAX(source->s, MIN(clusters[m->successor[c]].s, source->f));
+            source->r = MAX(source->r, source->s);
+        }
+    return reg;
+}

@@ -241,6 +241,18 @@ Test(cas, a_stale_store_gets_its_least_k) {
     }
 }
 
+Test(cas, a_large_witness_is_confirmed_by_a_certificate) {
+    for (int seed = 0; seed < 8; seed++) {
+        synthetic_spec spec = run_of(seed, 3000, 16, 30);
+        kav_op *ops = synthetic_ops(&spec);
+        kav_result *result = check_ops(ops, spec.operations, "auto", 15);
+        cr_assert(result->verdict == KAV_FAIL && result->witness_count > 15, "seed %d", seed);
+        cr_assert(result->min_k_lower > 15 && result->min_k_upper >= result->min_k_lower);
+        kav_result_free(result);
+        free(ops);
+    }
+}
+
 /* No read here is certainly stale, so it takes a search of that part alone. */
 Test(cas, a_small_fail_after_a_crowd_is_found_without_searching_the_crowd) {
     synthetic_spec spec = {1, 2000, 1, 100, 0.3, 0.3, .k = 1, .values = 9};

@@ -114,7 +114,7 @@ Test(large, slow_families_have_their_known_k) {
 
 Test(large, a_long_witness_says_when_it_is_not_minimal_and_still_fails) {
     const family stuck = {"stuck", 1, .stuck = true};
-    for (uint32_t writes = 200; writes <= 20000; writes *= 100) {
+    for (uint32_t writes = 200; writes <= 60000; writes *= 300) {
         size_t count;
         kav_op *ops = family_ops(&stuck, writes, 3, &count), *part = calloc(count, sizeof *part);
         kav_result *result = check_ops(ops, count, "auto", 3);
@@ -172,8 +172,38 @@ Test(large, search_says_unknown_when_its_time_or_memory_ends) {
         kav_error error;
         kav_result *result = kav_check(ops, spec.operations, &limits[i], &error);
         cr_assert(result->verdict == KAV_UNKNOWN && result->reason);
+        cr_assert_eq(result->limit, i == 0 ? KAV_TIME_LIMIT : KAV_MEMORY_LIMIT);
         kav_result_free(result);
     }
+    free(ops);
+}
+
+/* Each burst alone fits in the memory, and all of them together do not. */
+Test(large, search_forgets_what_lies_before_a_quiet_point) {
+    enum { BURSTS = 40, EACH = 300 };
+    synthetic_spec spec = spec_of(1, EACH, 12, 1);
+    spec.values = 9;
+    spec.unknown = 0;
+    kav_op *burst = synthetic_ops(&spec), *ops = calloc(BURSTS * (EACH + 1), sizeof *ops),
+           *op = ops;
+    for (int64_t b = 0, length = burst[EACH - 1].finish + 10; b < BURSTS; b++) {
+        *op++ = (kav_op){b * length - 5, b * length - 4, KAV_NONE, .f = KAV_WRITE};
+        for (int i = 0; i < EACH; i++, op++) {
+            *op = burst[i];
+            op->start += b * length;
+            op->finish += b * length;
+        }
+    }
+    kav_options options = {.verdict_only = true, .search_memory = 1024};
+    for (kav_verdict alone = KAV_UNKNOWN; alone != KAV_PASS; options.search_memory *= 2) {
+        kav_result *result = check_with(ops, EACH + 1, options);
+        require((alone = result->verdict) != KAV_FAIL, "one burst fails");
+        kav_result_free(result);
+    }
+    kav_result *result = check_with(ops, (size_t)(op - ops), options);
+    cr_assert(options.search_memory > 2048 && result->verdict == KAV_PASS);
+    kav_result_free(result);
+    free(burst);
     free(ops);
 }
 
