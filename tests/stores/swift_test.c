@@ -41,12 +41,11 @@ Test(swift, an_object_server_that_missed_writes_serves_stale_reads) {
     cr_assert_lt(int_at(newest, "stale_reads"), int_at(plain, "stale_reads"));
 }
 
-/* One copy makes an uneven ring, of which Swift warns with an exit code. */
 Test(swift, a_sweep_reaches_the_replica_count) {
     json_t *sweep = result_of(KAV("tune", "--cluster", "swift", "--vary", "replicas=1,4",
                                   "--rounds", "1", "--clients", "1", "--keys", "1", "--ops", "30",
                                   "--seed", "1", "--timeout", "30s", "--json"),
                               0);
     cr_assert_str_eq(text_at(sweep, "settings.0.verdict"), "pass");
-    assert_contains(text_at(sweep, "settings.1.rejected"), "replica count");
+    assert_contains(text_at(sweep, "settings.1.rejected"), "Replica count of 4");
 }
