@@ -22,6 +22,8 @@ Test(driver, a_write_whose_connection_drops_is_unknown_and_never_resent) {
     size_t i;
     const json_t *events = read_events("run/history.jsonl");
     json_array_foreach (events, i, event) {
+        if (text_is(event, "process", "nemesis"))
+            continue;
         const char *process = format("%ld", get_int(event, "process"));
         if (get(retired, process))
             cr_assert_fail("process %s went on after an unknown outcome", process);
@@ -100,7 +102,7 @@ Test(driver, a_target_that_gives_no_evidence_is_never_a_pass) {
     assert_exit(REST(silent, "w.json", "--duration", "600s", "--timeout", "100ms"), 2);
     assert_contains(
         text_at(result_of(REST(read_only, "--ops", "50", "--out", "run"), 2), "reasons.0"),
-        "never served writes");
+        "no write succeeded");
     assert_exit(KAV("check", "run"), 2);
     mock_stop(silent);
     mock_stop(read_only);

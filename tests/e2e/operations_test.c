@@ -206,3 +206,14 @@ Test(operations, a_process_keeps_to_its_node_unless_it_roams_and_the_seed_keeps_
     cr_assert_str_eq(choices_of("stay"), choices_of("roam"));
     cr_assert_gt(strlen(choices_of("stay")), 4000);
 }
+
+/* Never regenerate the fixture: a seed must keep its meaning. */
+Test(operations, a_stored_workload_keeps_its_kinds_keys_and_routes) {
+    const char *stored = source_path("tests/fixtures/0.2/operations");
+    cr_assert_leq(KAV("run", format("%s/workload.json", stored), "--out", "run").code, 2);
+    const char *script =
+        "grep invoke $1/history.jsonl | sed 's/.*\"process\"//; s/kav-[0-9a-f]*//; "
+        "s/\\[[^,]*,/[/' | sort -s -t, -k1,1";
+    cr_assert_str_eq(SHELL(script, "run").out, SHELL(script, stored).out);
+    assert_contains(SHELL(script, "run").out, "delete");
+}
