@@ -43,6 +43,11 @@ static int64_t draw_ramp(const dice *self, int64_t by) {
     return menu_fit(self->choices, (double)by * log_uniform(self->random, 1, 3));
 }
 
+/* Some bugs need a second fault before the store has noticed the first, and some after. */
+static int64_t draw_wait(const dice *self) {
+    return rng_chance(self->random, 0.3) ? 0 : near(self, self->scale / 3, 4);
+}
+
 static drawn_step draw_step(const dice *self, bool first) {
     static const step_aim later_aims[] = {AT_TARGET, AT_TARGET,  AT_TARGET,
                                           AT_TARGET, AT_ANOTHER, AT_OTHERS};
@@ -52,7 +57,7 @@ static drawn_step draw_step(const dice *self, bool first) {
                         .toward = (direction)rng_below(self->random, 3),
                         .hold = draw_size(self),
                         .by = draw_size(self),
-                        .wait = rng_chance(self->random, 0.2) ? 0 : near(self, self->scale / 2, 3),
+                        .wait = draw_wait(self),
                         .stays = rng_chance(self->random, 0.6)};
     if (rng_chance(self->random, 0.5))
         drawn.ramp = draw_ramp(self, drawn.by);
@@ -108,6 +113,8 @@ static void insert_step(const dice *self, drawn_episode *changed) {
     memmove(changed->steps + place + 1, changed->steps + place,
             (changed->step_count++ - place) * sizeof(drawn_step));
     changed->steps[place] = draw_step(self, place == 0);
+    if (place == 0)
+        changed->steps[1].wait = draw_wait(self);
 }
 
 static void vary_episode(const dice *self, drawn_episode *changed) {
@@ -132,8 +139,12 @@ static void vary_episode(const dice *self, drawn_episode *changed) {
 
 static trial_plan vary_setting(dice *self, const trial_plan *parent) {
     trial_plan varied = *parent;
-    if (rng_chance(self->random, 0.6))
-        trial_plan_stretch(&varied, log_uniform(self->random, 0.7, 2), self->choices);
+    double roll = rng_unit(self->random);
+    if (roll < 0.7)
+        trial_plan_stretch(&varied,
+                           roll < 0.2 ? log_uniform(self->random, 0.2, 8)
+                                      : log_uniform(self->random, 0.7, 2),
+                           self->choices);
     self->scale = varied.scale;
     drawn_load fresh = draw_load(self), *load = &varied.load;
     if (rng_chance(self->random, 0.3))
@@ -149,7 +160,7 @@ static trial_plan vary_setting(dice *self, const trial_plan *parent) {
 
 static drawn_episode next_episode(const dice *self, const drawn_episode *parent) {
     drawn_episode next = parent ? *parent : draw_episode(self);
-    while (parent && rng_chance(self->random, 0.6))
+    for (double chance = 0.75; parent && rng_chance(self->random, chance); chance = 0.45)
         vary_episode(self, &next);
     episode_fit_menu(&next, self->choices);
     return next;
@@ -164,7 +175,8 @@ static trial_plan draw_within(dice *self, const trial_plan *parent, pace learnt,
     plan.tail = learnt.recovery * 3 / 2 + 2 * LEAST_GAP;
     plan.gap = LEAST_GAP + MIN(learnt.recovery, 2 * plan.scale);
     /* Long enough that most of its time is spent under faults. */
-    int64_t enough = MAX(LEAST_TRIAL, 3 * (learnt.overhead + plan.tail));
+    int64_t enough =
+        MAX(MIN(LEAST_TRIAL, 4 * self->choices->longest), 3 * (learnt.overhead + plan.tail));
     for (plan.episode_count = 0; plan.episode_count < MOST_EPISODES;) {
         plan.episodes[plan.episode_count++] = next_episode(self, parent ? &model : NULL);
         if (trial_plan_length(&plan, self->choices) > room)

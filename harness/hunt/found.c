@@ -6,9 +6,8 @@
 
 static char *describe_rate(const finding *self) {
     if (self->tries == 0)
-        return string_copy(self->stage == STAGE_ISOLATE
-                               ? "It failed once, and has not been run again."
-                               : "How often it fails was not measured.");
+        return string_copy(self->stage == STAGE_ISOLATE ? "It has failed only once so far."
+                                                        : "How often it fails was not measured.");
     buffer text = {0};
     buffer_printf(&text, "It failed %lld of %lld runs", (long long)self->fails,
                   (long long)self->tries);

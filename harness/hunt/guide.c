@@ -37,9 +37,10 @@ void guide_learn(leads *self, const trial_plan *plan, const playback *played) {
             continue;
         const drawn_episode *shown = &plan->episodes[one->episode];
         bool better = (double)one->size > BETTER * (double)kept->seen.size;
-        bool simpler = BETTER * (double)one->size >= (double)kept->seen.size &&
-                       shown->step_count < kept->plan.episodes[0].step_count;
-        if (!better && !simpler)
+        /* Taking an equal lets the rest of the plan drift, so that its variations are new ones. */
+        bool equal = BETTER * (double)one->size >= (double)kept->seen.size &&
+                     shown->step_count <= kept->plan.episodes[0].step_count;
+        if (!better && !equal)
             continue;
         kept->plan = *plan;
         kept->plan.episodes[0] = *shown;

@@ -49,6 +49,8 @@ static void note_start(const reading *self, const mark *started) {
     size_t number = (size_t)get_int(about, "episode"), place = (size_t)get_int(about, "step");
     const drawn_episode *whole = &self->plan->episodes[number % self->plan->episode_count];
     if (about && place < whole->step_count) {
+        step_time times[MOST_STEPS];
+        episode_times(whole, self->choices, times);
         const menu_item *item = step_item(&whole->steps[place], self->choices);
         /* Where nobody led, the mark says that any node stood in. */
         const char *target =
@@ -63,7 +65,7 @@ static void note_start(const reading *self, const mark *started) {
                           .cuts_off = item->kind->effects == EFFECT_HOLD && !item->one_node &&
                                       2 * count_names(started->node) <= self->choices->nodes,
                           .start = started->time,
-                          .end = KAV_NEVER,
+                          .end = started->time + times[place].end - times[place].start,
                           .felt = KAV_NEVER};
     }
     json_decref(about);
@@ -105,8 +107,8 @@ static void read_marks(const reading *self) {
             leader = one->node;
         } else if (strcmp(one->f, MARK_STOP) == 0) {
             LIST_EACH (step, self->out->steps)
-                if (step->end == KAV_NEVER && strcmp(step->name, one->value) == 0)
-                    step->end = one->time;
+                if (strcmp(step->name, one->value) == 0)
+                    step->end = MIN(step->end, one->time);
         }
     }
 }

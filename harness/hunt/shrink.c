@@ -67,6 +67,13 @@ trial_plan finding_suspects(const finding *self) {
     return isolated || self->plan.episode_count == 0 ? self->plan : tail_of(self, 1);
 }
 
+static trial_plan overlapping(trial_plan plan) {
+    for (size_t e = 0; e < plan.episode_count; e++)
+        for (size_t s = 0; s < plan.episodes[e].step_count; s++)
+            plan.episodes[e].steps[s].stays = true;
+    return plan;
+}
+
 static void offer_stretched(candidates *list, trial_plan plan, double factor, const menu *choices) {
     int64_t before = trial_plan_length(&plan, choices);
     trial_plan_stretch(&plan, factor, choices);
@@ -90,7 +97,7 @@ static void offer_tails(candidates *list, const finding *self, const menu *choic
     if (count == 0)
         offer(list, with_episodes(&self->plan, self->patience));
     else /* it may have been only just long enough */
-        offer_stretched(list, tail_of(self, 1), 2, choices);
+        offer_stretched(list, overlapping(tail_of(self, 1)), 2, choices);
 }
 
 static void offer_fewer_faults(candidates *list, const trial_plan *plan, const menu *choices) {
@@ -147,7 +154,7 @@ static void offer_sharper(candidates *list, const finding *self, const menu *cho
     trial_plan plan = with_episodes(&self->plan, self->patience / 2);
     if (self->patience < 2 * LEAST_PATIENCE)
         return;
-    offer_stretched(list, plan, 2, choices);
+    offer_stretched(list, overlapping(plan), 2, choices);
     offer_aimed(list, plan, TARGET_LEADER, choices);
     plan.load.clients *= 2;
     if (!choices->clients && plan.load.clients <= MOST_CLIENTS)

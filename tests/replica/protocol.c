@@ -24,7 +24,7 @@ static entry *entry_of(replica *self, const char *key) {
         errx(1, "more than %d keys", MOST_KEYS);
     entry *added = &self->entries[self->entry_count++];
     snprintf(added->key, sizeof added->key, "%s", key);
-    strcpy(added->value, ABSENT);
+    snprintf(added->value, sizeof added->value, ABSENT);
     return added;
 }
 
@@ -101,7 +101,10 @@ static void count_holder(replica *self, int node, long number) {
         !is_majority(self, open->holders |= 1U << node))
         return;
     entry *held = entry_of(self, open->proposed.key);
-    held->settled |= !is_newer(held->at, at);
+    if (number > held->settled_number) {
+        memcpy(held->settled, open->proposed.value, sizeof(word));
+        held->settled_number = number;
+    }
     answer(self, open->origin, open->id, open->proposed.value);
     open->origin = NOBODY;
 }
@@ -117,15 +120,15 @@ static bool has_lease(const replica *self) {
 static void propose(replica *self, int origin, long id, const char *key, const char *value) {
     entry next = *entry_of(self, key);
     bool reads = strcmp(value, ABSENT) == 0;
-    if (reads && (self->bug == BUG_LOCAL_READ ||
-                  (self->bug == BUG_TICK_LEASE && next.settled && has_lease(self)))) {
-        answer(self, origin, id, next.value);
+    if (reads && *next.settled &&
+        (self->bug == BUG_LOCAL_READ || (self->bug == BUG_TICK_LEASE && has_lease(self)))) {
+        answer(self, origin, id, next.settled);
         return;
     }
     if (!reads)
         snprintf(next.value, sizeof next.value, "%s", value);
     next.at = (version){self->term, ++self->last_number};
-    next.settled = false;
+
     store(self, &next);
     self->proposals[next.at.number % MOST_PENDING] = (proposal){next, 0, origin, id};
     for (int node = 0; node < self->size; node++)
@@ -164,7 +167,7 @@ static void count_vote(replica *self, int node) {
     self->leader = self->me;
     self->voters = 0;
     for (int i = 0; i < self->entry_count; i++)
-        self->entries[i].settled = false;
+        *self->entries[i].settled = '\0';
 }
 
 static void stand(replica *self) {

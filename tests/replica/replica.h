@@ -36,7 +36,8 @@ typedef struct {
 typedef struct {
     word key, value;
     version at;
-    bool settled; /* at the leader: a majority holds the value */
+    word settled; /* at the leader: the latest value that a majority took in its term, or "" */
+    long settled_number;
 } entry;
 
 /* A client's request, at the node that it came to. */
