@@ -3,6 +3,7 @@
 #include "harness/base/files.h"
 #include "harness/commands/command.h"
 #include "harness/commands/each.h"
+#include "harness/live/monitor.h"
 #include "harness/reports/reports.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@ static const option_spec options[] = {
     {"out", OPTION_TEXT, "DIR", "save the result, the reports and the witnesses there"},
     {"each", OPTION_FLAG, NULL,
      "judge each file, or each in a folder, on its own, and print a line for it"},
+    {"live", OPTION_FLAG, NULL, "judge a pipe or a growing file as it comes, in bounded memory"},
+    {"stop-on-fail", OPTION_FLAG, NULL, "the same, and stop reading once a violation is proven"},
     {"initial", OPTION_TEXT, "VALUE",
      "what each key held before the history began (default: none)"},
     {"clock-error", OPTION_DURATION, "DURATION",
@@ -66,18 +69,31 @@ static bool spares_inputs(const char *folder, const arguments *args, kav_error *
     return true;
 }
 
+static bool judge_live(const arguments *args, const judge_options *how, judgement *out,
+                       kav_error *error) {
+    monitor *judge = monitor_new(args->operands[0], how, error);
+    bool ok = judge && monitor_follow(judge, argument_given(args, "stop-on-fail"), error) &&
+              monitor_conclude(judge, out, error);
+    monitor_free(judge);
+    return ok;
+}
+
 static int check_within(const arguments *args, json_t *stated, kav_error *error) {
     judge_options how;
     bool as_json = argument_given(args, "json");
     if (!read_options(args, stated, &how, error))
         return EXIT_TROUBLE;
+    bool is_live = argument_given(args, "live") || argument_given(args, "stop-on-fail");
+    if (is_live && (args->operand_count > 1 || argument_given(args, "each")))
+        return trouble(error, "--live follows one history, in one file or pipe");
     if (argument_given(args, "each"))
         return check_each(args->operands, args->operand_count, &how, as_json, error);
     judgement judged;
     if ((how.folder && !(report_may_use(how.folder, args->operands, args->operand_count, error) &&
                          spares_inputs(how.folder, args, error))) ||
-        !judge_files((const char *const *)args->operands, args->operand_count, &how, &judged,
-                     error))
+        !(is_live ? judge_live(args, &how, &judged, error)
+                  : judge_files((const char *const *)args->operands, args->operand_count, &how,
+                                &judged, error)))
         return EXIT_TROUBLE;
     bool saved = how.folder && report_save(how.folder, judged.found, judged.charts, error);
     int code = report_print(judged.found, saved ? how.folder : NULL, as_json);
@@ -103,6 +119,7 @@ const command check_command = {
     .examples = "kav check history.edn\n"
                 "kav check results/default/latest -k 3 --max-gamma 50ms\n"
                 "kav check operations.csv --time-unit ms --out checked\n"
+                "tail -f -n +1 history.jsonl | kav check - --live\n"
                 "kav check --each histories/\n"
                 "kav check a.jsonl b.jsonl --clock-error 2ms\n",
     .least_operands = 1,

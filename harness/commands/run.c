@@ -68,8 +68,8 @@ const command run_command = {
     .description =
         "Drives concurrent operations at fresh keys, and checks them as they are recorded. Flags\n"
         "override the workload, which is a file or one of: default, read-heavy, hot-key,\n"
-        "many-keys, single-writer, weighted, partitions, etcd-stale-read. Ctrl-C stops the load\n"
-        "and judges what was recorded.\n",
+        "many-keys, single-writer, weighted, partitions, etcd-stale-read, swift-stale-read.\n"
+        "Ctrl-C stops the load, and judges what was recorded.\n",
     .examples = "kav run --set r=1 --set w=1\n"
                 "kav run --target etcd --endpoint http://127.0.0.1:2379 --set serializable=true\n"
                 "kav run --cluster etcd --fault partition --duration 30s --stop-on-fail\n"

@@ -87,7 +87,7 @@ static path_text path_of(const journal *self, const json_t *entry, const char *s
     return path_join(self->folder.text, name);
 }
 
-bool journal_add(journal *self, json_t *entry, kav_error *error) {
+static bool journal_add(journal *self, json_t *entry, kav_error *error) {
     char here[4096];
     put_int(entry, "format", 1);
     put_int(entry, "number", ++self->count);

@@ -17,7 +17,6 @@ journal *journal_reopen(const char *run_folder, kav_error *error);
 void journal_close(journal *self);
 
 /* Any thread may call these. An entry is {"name": ..., "undo": [...], "timeout_ns": ...}. */
-bool journal_add(journal *self, json_t *entry, kav_error *error);
 /* Adds the entry for a command, which it takes over. Returns the entry, or NULL. */
 json_t *journal_note(journal *self, const char *name, json_t *undo, int64_t timeout,
                      kav_error *error);

@@ -14,6 +14,8 @@ static bool text_equals(scalar text, const char *other) {
 
 static void note_error(pulse *self, scalar cause, int64_t start, int64_t finish) {
     self->errors++;
+    if (self->answers > 0 && start < self->last_answered_start)
+        return;
     if (self->silent_errors++ == 0) {
         self->first_start = self->last_start = start;
         self->first_finish = finish;
@@ -49,7 +51,7 @@ void vitals_note(vitals *self, uint16_t node, const event *completion, int64_t s
         }
         own->mismatches++;
     }
-    own->answers++;
+    own->last_answered_start = own->answers++ ? MAX(own->last_answered_start, start) : start;
     own->last_answer = finish;
     own->silent_errors = own->cause_lead = 0;
 }

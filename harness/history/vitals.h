@@ -9,11 +9,12 @@
 
 enum { VITAL_KINDS = 4 }; /* an event's functions */
 
-/* One node and one kind. The silence is the errors since its last answer. */
+/* One node and one kind. The silence is the errors since its last answer, but for those of older
+ * operations. */
 typedef struct {
     uint64_t answers, mismatches; /* a mismatch is an answer too */
     uint64_t errors, silent_errors;
-    int64_t last_answer;
+    int64_t last_answer, last_answered_start;
     int64_t first_start, first_finish, last_start, last_finish; /* of the silence's errors */
     /* The cause of most of the silence, by Boyer and Moore's majority vote. */
     uint64_t cause_lead;

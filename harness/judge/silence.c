@@ -38,7 +38,8 @@ static bool has_stopped(const inquest *self, const pulse *kinds, size_t f) {
         return false;
     int64_t since = p->answers ? p->last_answer : self->about->start;
     int64_t begun = MAX(since, p->first_start), loaded = self->about->duration - self->about->quiet;
-    bool faulted = fault_log_last(self->log, since, p->last_finish) != NO_FAULT;
+    bool faulted =
+        fault_log_last(self->log, MIN(since, p->first_start), p->last_finish) != NO_FAULT;
     /* What was sent during a fault may time out long after it. */
     int64_t calm = fault_log_calm(self->log, begun, faulted ? p->last_start : p->last_finish);
     if (faulted && calm == 0)

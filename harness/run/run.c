@@ -2,7 +2,7 @@
 
 #include "harness/base/signals.h"
 #include "harness/faults/command.h"
-#include "harness/judge/judge.h"
+#include "harness/live/monitor.h"
 #include "harness/reports/reports.h"
 #include "harness/run/folder.h"
 #include "harness/run/opening.h"
@@ -26,11 +26,13 @@ static bool apply_settings(const workload *plan, journal *undo_log, json_t *appl
         int64_t timeout = 0;
         units_parse_duration(get_text(setting, "timeout"), &timeout, error);
         json_t *apply = command_fill(get(setting, "apply"), "{value}", value);
-        json_t *entry = json_pack("{sososI}", "name", json_sprintf("%s=%s", name, value), "undo",
-                                  command_fill(get(setting, "restore"), "{value}", value),
-                                  "timeout_ns", (json_int_t)timeout);
-        bool ok = journal_add(undo_log, entry, error) && json_array_append(applied, entry) == 0 &&
+        char *label = string_format("%s=%s", name, value);
+        json_t *entry =
+            journal_note(undo_log, label, command_fill(get(setting, "restore"), "{value}", value),
+                         timeout, error);
+        bool ok = entry && json_array_append(applied, entry) == 0 &&
                   journal_do(undo_log, entry, apply, error);
+        free(label);
         json_decref(apply);
         json_decref(entry);
         if (!ok)
@@ -88,14 +90,13 @@ static bool open_target(connection *target, workload *plan, const char *requeste
         folder_give_up(out->folder.text);
     else if (!ready && !existed)
         rmdir(requested);
-    /* Parameters may be why kav's own cluster does not start. They do not take a server down. */
-    out->status = ready || !plan->cluster ? RUN_FAILED : RUN_REFUSED;
+    out->status = ready ? RUN_FAILED : RUN_REFUSED;
     return ready;
 }
 
-static void conclude(const judge_options *options, run_outcome *out, kav_error *error) {
+static void conclude(monitor *judge, run_outcome *out, kav_error *error) {
     judgement judged;
-    bool ok = judge_files(&options->folder, 1, options, &judged, error) &&
+    bool ok = monitor_conclude(judge, &judged, error) &&
               report_save(out->folder.text, judged.found, judged.charts, error);
     out->status = ok ? RUN_JUDGED : RUN_FAILED;
     out->found = judged.found;
@@ -115,16 +116,22 @@ static run_outcome perform(workload *plan, const char *folder, const char *label
     bool ready = open_target(&target, plan, folder, &out, error);
     /* One host's history lacks the writes of the others. */
     bool alone = plan->hosts <= 1;
-    if (ready &&
+    monitor *judge = ready && alone
+                         ? monitor_new(record_path(plan, out.folder.text).text, &options, error)
+                         : NULL;
+    spectator follows = {judge, monitor_take, monitor_attend, monitor_add_progress};
+    if (ready && (judge || !alone) &&
         file_write_json(path_join(out.folder.text, "workload.json").text, plan->document, error))
-        out.status = record((venue){plan, &target, NULL, out.folder.text, label, NULL}, error);
+        out.status = record(
+            (venue){plan, &target, NULL, out.folder.text, label, judge ? &follows : NULL}, error);
     signals_release();
     /* Other hosts may still be reading these keys, and a cluster's go with it. */
     if (ready && plan->load.cleanup && !plan->hosts && !plan->cluster)
         errand_clean_up(plan, &target.curl, &target.keys);
     connection_close(&target);
-    if (out.status == RUN_RECORDED && alone)
-        conclude(&options, &out, error);
+    if (out.status == RUN_RECORDED && judge)
+        conclude(judge, &out, error);
+    monitor_free(judge);
     return out;
 }
 

@@ -9,8 +9,7 @@
 typedef enum {
     RUN_JUDGED,
     RUN_RECORDED, /* one of several hosts: it can be judged only together with the others */
-    RUN_REFUSED,  /* the document is not valid, or a server setting could not be applied, or a
-                     cluster did not start */
+    RUN_REFUSED,  /* the load never began: the document, a setting or the target would not do */
     RUN_FAILED,
 } run_status;
 

@@ -37,7 +37,7 @@ Test(check, a_named_checker_gives_the_verdict) {
     scratch_write("h",
                   HEADER "0,1,write,1,ok,\n2,3,write,1,ok,\n4,5,write,2,ok,\n6,7,read,1,ok,\n");
     assert_exit(KAV("check", "h", "--checker", "zones"), 2);
-    assert_exit(KAV("check", "h", "-k", "2"), 2);
+    cr_assert_eq(int_at(result_of(KAV("check", "h", "-k", "2", "--json"), 0), "min_k"), 2);
     cr_assert_eq(int_at(result_of(KAV("check", "h", "--json"), 1), "keys.0.culprit"), 3);
 }
 
