@@ -62,6 +62,7 @@ static void send_to_limbo(window *self, window_rules *rules, const entry *e) {
         rules->limbo_room -= rules->limbo_room > 0;
         *LIST_ADD(self->limbo) = *e;
     } else {
+        self->dropped_unknown = true;
         self->limbo_overflowed |= matters;
     }
 }

@@ -5,6 +5,8 @@
 #include "harness/judge/verdict.h"
 #include "harness/live/track.h"
 
+#include <unistd.h>
+
 enum {
     DEFAULT_MARGIN = 8192,
     MARGIN_SHARES = 8, /* no key gets more than this part of it, or less than the next */
@@ -14,6 +16,8 @@ enum {
     LIMBO_BY_MARGIN = 4,
     LONGER_BY = 8,
     MOST_REREADS = 2,
+    PROCESS_PLACES = 2 * LIMIT_CLIENTS,
+    BYTES_TO_JUDGE_AN_OPERATION = 300,
 };
 
 struct live {
@@ -30,6 +34,7 @@ struct live {
     int64_t now;      /* the latest time of an event */
     int64_t lateness; /* how far events have come out of order */
     uint64_t operations;
+    int64_t finishes[PROCESS_PLACES]; /* the latest of each process, which may share its place */
     kav_error error;
 
     live_pause *pause;
@@ -81,6 +86,8 @@ static track *track_of(live *self, uint32_t key) {
 static void on_invoked(void *context, uint32_t key, const kav_op *op) {
     live *self = context;
     note_time(self, op->start);
+    self->shared.has_ties |=
+        op->start - self->shared.rules.slack <= self->finishes[op->process % PROCESS_PLACES];
     entries *pending =
         key == SINK_NO_KEY ? &self->shared.keyless : &track_of(self, key)->held.pending;
     *LIST_ADD(*pending) = (entry){.op = *op};
@@ -108,6 +115,8 @@ static void on_completed(void *context, uint32_t key, const kav_op *op) {
         entries_take(&self->shared.keyless, op->index, &(entry){0});
         return;
     }
+    if (op->outcome == KAV_OK)
+        self->finishes[op->process % PROCESS_PLACES] = op->finish;
     track *own = track_of(self, key);
     track_complete(own, &self->shared, op);
     own->touched = ++self->operations;
@@ -143,6 +152,8 @@ live *live_new(const char *path, const judge_options *options, size_t spare, kav
                   .limbo_room = LIMBO_BY_MARGIN * MAX(self->margin, DEFAULT_MARGIN)},
         .most_held = HELD_BY_MARGIN * self->margin,
         .error = &self->error};
+    for (size_t i = 0; i < PROCESS_PLACES; i++)
+        self->finishes[i] = LONG_AGO;
     history_sink sink = {self, on_invoked, on_completed, on_marked};
     self->reader = follower_new(path, &options->load, &sink, error);
     if (self->reader)
@@ -282,30 +293,50 @@ static bool until_idle(void *context, live *self, bool idle) {
     return !idle;
 }
 
+static bool conclude(live *self, int rereads_left, judgement *out, kav_error *error);
+
+static bool read_again(const live *self, bool whole, int rereads_left, judgement *out) {
+    kav_error ignored;
+    if (whole) {
+        judge_options options = self->options;
+        size_t memory = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
+        if (!options.max_memory && self->operations > memory / 2 / BYTES_TO_JUDGE_AN_OPERATION)
+            options.max_memory = memory / 2;
+        return judge_files(&(const char *){self->path}, 1, &options, out, &ignored);
+    }
+    live *again = live_new(self->path, &self->options, LONGER_BY * self->margin, &ignored);
+    bool ok = again && live_follow(again, until_idle, NULL, &ignored) &&
+              conclude(again, rereads_left - 1, out, &ignored);
+    live_free(again);
+    return ok;
+}
+
+/* What the windows have proven stands, unless reading again does better. */
 static bool conclude(live *self, int rereads_left, judgement *out, kav_error *error) {
     need needs;
     *out = (judgement){0};
     if (!finish_tracks(self, &needs, error))
         return false;
-    if (needs != NOTHING_MORE && !judge_can_read_again(self->path))
+    bool is_file = judge_can_read_again(self->path);
+    if (needs != NOTHING_MORE)
         text_list_say(
             &self->shared.found.about.warnings,
-            "some operations were needed after they had been forgotten, and a pipe cannot be read "
-            "twice, "
-            "so the figures are only what is proven; kav check on the saved file gives them all");
-    if (needs == NOTHING_MORE || !judge_can_read_again(self->path))
-        return findings_conclude(&self->shared.found, out, error);
-
-    size_t longer = LONGER_BY * self->margin;
-    bool fits = self->operations < HELD_BY_MARGIN * self->margin;
+            "some operations were needed after they had been forgotten, so the figures are only "
+            "what is proven; %s",
+            is_file
+                ? "reading them again takes more than --max-memory"
+                : "a pipe cannot be read twice, but kav check on the saved file gives them all");
+    if (!findings_conclude(&self->shared.found, out, error))
+        return false;
     let_go(self);
-    if (needs == WHOLE_HISTORY || fits || rereads_left == 0)
-        return judge_files(&(const char *){self->path}, 1, &self->options, out, error);
-    live *again = live_new(self->path, &self->options, longer, error);
-    bool ok = again && live_follow(again, until_idle, NULL, error) &&
-              conclude(again, rereads_left - 1, out, error);
-    live_free(again);
-    return ok;
+    bool whole = needs == WHOLE_HISTORY || rereads_left == 0 ||
+                 self->operations < HELD_BY_MARGIN * self->margin;
+    judgement better;
+    if (needs != NOTHING_MORE && is_file && read_again(self, whole, rereads_left, &better)) {
+        judgement_free(out);
+        *out = better;
+    }
+    return true;
 }
 
 bool live_conclude(live *self, judgement *out, kav_error *error) {

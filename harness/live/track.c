@@ -93,6 +93,7 @@ static bool sit(sitting *out, track *self, bench *on, size_t usable, bool last) 
     out->key = (checked_key){&on->in,           self->key,     on->ops.ops.items,
                              on->ops.ops.count, &out->options, out->checked};
     self->slow |= out->checked->limit != KAV_NO_LIMIT;
+    self->ambiguous |= out->checked->uncertain_reads > 0;
     self->repeats |= out->checked->uncertain_reads > 0 || self->held.values_repeat;
 
     const window *held = &self->held;
@@ -155,6 +156,11 @@ static void keep_if_worst(track *self, bench *on, sitting *s) {
     s->checked = NULL;
 }
 
+/* The whole key would go to the most general checker that any window needs. */
+static int generality(const char *checker) {
+    return strcmp(checker, "search") == 0 ? 2 : strcmp(checker, "zones") == 0;
+}
+
 /* Adds what the sitting shows of the operations up to `end` that were not yet counted. */
 static void account(track *self, bench *on, sitting *s, size_t end) {
     const kav_result *checked = s->checked;
@@ -172,14 +178,9 @@ static void account(track *self, bench *on, sitting *s, size_t end) {
         if (checked->anomalies[i].read >= first && checked->anomalies[i].read < end)
             key_add_anomaly(&s->key, &checked->anomalies[i], &self->so_far);
 
-    /* The whole key would go to the most general checker that any window needs. */
-    if (!self->so_far.checker || strcmp(checked->checker, self->so_far.checker) != 0) {
-        bool general = self->repeats && (checked->uncertain_reads > 0 || checked->gamma < 0 ||
-                                         !self->so_far.checker);
-        if (!self->so_far.checker || general) {
-            free(self->so_far.checker);
-            self->so_far.checker = string_copy(checked->checker);
-        }
+    if (!self->so_far.checker || generality(checked->checker) > generality(self->so_far.checker)) {
+        free(self->so_far.checker);
+        self->so_far.checker = string_copy(checked->checker);
     }
     if (checked->min_k_lower == 0 || checked->verdict == KAV_UNKNOWN || !s->proves)
         doubt(self, WHOLE_HISTORY);
@@ -290,6 +291,21 @@ static void admit_doubt(staleness *stale) {
         stale->guarantees[g] = stale->guarantees[g] == HOLDS ? UNDECIDED : stale->guarantees[g];
 }
 
+/* Where several writes could explain a read, windows that hold need not agree on which did. An
+ * atomic order still settles it, unless ties let it run against a process's own order. */
+static void settle_guarantees(track *self, const bench *on, staleness *stale, bool atomic) {
+    for (size_t g = KAV_REGULAR; g < KAV_GUARANTEE_COUNT; g++) {
+        bool of_sessions = g == KAV_MONOTONIC_READS || g == KAV_READ_YOUR_WRITES;
+        bool open = g != KAV_CONVERGES && (!atomic || (of_sessions && on->has_ties));
+        if (self->ambiguous && open && stale->guarantees[g] == HOLDS)
+            stale->guarantees[g] = UNDECIDED;
+        /* A long stale key with such reads is not worth reading again for what nobody asked. */
+        if (stale->guarantees[g] == UNDECIDED &&
+            (atomic || !self->ambiguous || on->found.options->limits.required[g]))
+            doubt(self, LONGER_WINDOWS);
+    }
+}
+
 static key_result sum_up(track *self, bench *on) {
     key_result summed = track_standing(self, on);
     staleness *stale = &summed.stale;
@@ -299,6 +315,7 @@ static key_result sum_up(track *self, bench *on) {
         doubt(self, LONGER_WINDOWS);
     if (self->needs != NOTHING_MORE && !atomic)
         admit_doubt(stale);
+    settle_guarantees(self, on, stale, atomic);
     if (self->held.values_repeat && !atomic)
         stale->gamma = UNMEASURED;
     stale->partly_measured &= !atomic;
@@ -350,7 +367,10 @@ bool track_finish(track *self, bench *on) {
         if (summed.verdict == KAV_FAIL && worst->checked)
             key_add_witness(&s.key, &summed);
     }
+    size_t hints = on->found.hints.count;
     bool ok = findings_add_key(&on->found, &summed, &s.key, on->error);
+    if (!whole && on->found.hints.count > hints) /* it may be true of that window alone */
+        doubt(self, WHOLE_HISTORY);
     kav_result_free(s.checked);
     return ok;
 }

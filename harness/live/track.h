@@ -18,7 +18,8 @@ typedef struct {
     view ops;
     stitch_scratch room;
     size_t least_margin, most_held; /* operations, for each key */
-    char *violation;                /* the first that was proven, in words */
+    bool has_ties;   /* a process may have begun an operation as it finished another */
+    char *violation; /* the first that was proven, in words */
     kav_error *error;
 } bench;
 
@@ -45,6 +46,7 @@ typedef struct {
     int64_t glimpsed_stale;
 
     bool repeats;     /* it has CAS, deletes or repeated values */
+    bool ambiguous;   /* several writes could explain some read */
     bool approximate; /* some read was measured against a write that is partly forgotten */
     bool unsound;     /* its windows are no longer parts of the history, so they prove nothing */
     bool slow;        /* a check ran out of time */

@@ -137,21 +137,25 @@ static void guess_sources(const window *self, window_rules *rules, size_t usable
                           view *out) {
     table *guessed = &rules->values;
     table_clear(guessed);
-    for (size_t i = self->counted; i < usable; i++) {
+    for (size_t i = 0; i < usable; i++) {
         const entry *e = &self->done.items[i];
         kav_value value = value_observed(&e->op);
-        if (!window_observes(rules, &e->op) || e->source_start != LONG_AGO ||
+        if (e->blind || !window_observes(rules, &e->op) || e->source_start != LONG_AGO ||
             value == out->initial || table_get(guessed, value) != TABLE_MISSING)
             continue;
         table_set(guessed, value, 0);
-        out->guessed = true;
-        *LIST_ADD(out->ops) =
-            (kav_op){.start = rules->origin,
-                     .finish = MAX(self->edge, rules->origin),
-                     .value = value,
-                     .index = -1,
-                     .f = KAV_WRITE,
-                     .outcome = unnamed || self->limbo_overflowed ? KAV_INFO : KAV_OK};
+        kav_op guess = {.start = rules->origin,
+                        .finish = MAX(self->edge, rules->origin),
+                        .value = value,
+                        .index = -1,
+                        .f = KAV_READ};
+        /* If it was an unknown one, a read had shown that it took effect. */
+        bool undated = unnamed || self->limbo_overflowed;
+        if (self->dropped_unknown && !undated)
+            *LIST_ADD(out->ops) = guess;
+        guess.f = KAV_WRITE;
+        guess.outcome = undated || self->dropped_unknown ? KAV_INFO : KAV_OK;
+        *LIST_ADD(out->ops) = guess;
     }
 }
 
@@ -159,7 +163,6 @@ void window_view(window *self, window_rules *rules, size_t usable, const entries
                  view *out) {
     assert(self->counted <= usable && usable <= self->done.count);
     out->initial = self->forgets ? UNREADABLE : rules->initial;
-    out->guessed = false;
     out->ops.count = self->done.count;
     out->ops.items =
         memory_reserve(out->ops.items, &out->ops.capacity, out->ops.count, sizeof(kav_op));

@@ -29,8 +29,9 @@ typedef struct {
     bool forgets, thinned;
     int64_t edge;   /* every forgotten operation had finished by then */
     uint64_t guard; /* so many writes lie between the forgotten ones and any read that is kept */
-    bool limbo_overflowed;
-    bool values_repeat; /* other than none */
+    bool dropped_unknown;  /* an unknown write was not kept in the limbo */
+    bool limbo_overflowed; /* and nothing had yet shown that it took effect */
+    bool values_repeat;    /* other than none */
 } window;
 
 /* What all the windows of a history share. */
@@ -47,7 +48,6 @@ typedef struct {
 typedef struct {
     LIST(kav_op) ops;
     kav_value initial;
-    bool guessed; /* a write that is no longer known stands in it */
 } view;
 
 window window_new(void);

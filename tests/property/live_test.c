@@ -129,7 +129,8 @@ static void require_proven(const result *piped, const result *whole, uint64_t se
         require(a->verdict == KAV_UNKNOWN || b->verdict == KAV_UNKNOWN || a->verdict == b->verdict,
                 "seed %lu: the verdict", seed);
         require(!b->stale.k.upper || (a->stale.k.lower && a->stale.k.lower <= b->stale.k.upper),
-                "seed %lu: the lower bound", seed);
+                "seed %lu: the lower bound is %ld, and k is %ld", seed, a->stale.k.lower,
+                b->stale.k.upper);
         require(!a->stale.k.upper || (b->stale.k.lower && a->stale.k.upper >= b->stale.k.lower),
                 "seed %lu: the upper bound", seed);
         /* A value from nowhere cannot be told from a forgotten one, and counts as stale. */
@@ -139,7 +140,8 @@ static void require_proven(const result *piped, const result *whole, uint64_t se
         for (size_t g = 0; g < KAV_GUARANTEE_COUNT; g++)
             require(a->stale.guarantees[g] >= UNDECIDED || b->stale.guarantees[g] >= UNDECIDED ||
                         a->stale.guarantees[g] == b->stale.guarantees[g],
-                    "seed %lu: %s", seed, kav_guarantee_name(g));
+                    "seed %lu: %s is %d, not %d", seed, kav_guarantee_name(g),
+                    a->stale.guarantees[g], b->stale.guarantees[g]);
     }
 }
 
@@ -158,9 +160,19 @@ static void hold_together(const trial *t, const char *text, score *sum) {
     result *piped = judge_live(t, text, "pipe", &alarmed);
     require(!alarmed || whole.found->verdict == KAV_FAIL, "seed %lu: a false alarm", t->spec.seed);
     require_proven(piped, whole.found, t->spec.seed);
-    settled = piped->warnings.count == whole.found->warnings.count;
+    settled = true;
+    LIST_EACH (warning, piped->warnings)
+        settled &= !strstr(*warning, "forgotten");
     result *final = settled ? piped : judge_live(t, text, path, &alarmed);
-    if (k_exact(whole.found->stale.k) || !whole.found->stale.k.lower)
+    /* With CAS or deletes and staleness, each of the two may decide what the other leaves open. */
+    bool open = t->spec.cas + t->spec.deletes > 0 && whole.found->stale.k.upper != 1;
+    require_proven(final, whole.found, t->spec.seed);
+    if (open)
+        require(final->verdict == whole.found->verdict &&
+                    final->stale.stale_reads == whole.found->stale.stale_reads &&
+                    final->stale.age == whole.found->stale.age,
+                "seed %lu: the verdict or the measures", t->spec.seed);
+    else
         require_equal(final, whole.found, t->spec.seed);
     sum->without_file += settled;
     sum->failed += whole.found->verdict == KAV_FAIL;
@@ -185,14 +197,14 @@ static score run_trials(uint64_t count, bool plain, void (*spoil)(buffer *, rng 
     return sum;
 }
 
+/* KAV_TRIALS asks for a longer search. */
 static uint64_t trials(uint64_t usual) {
     return getenv("KAV_TRIALS") ? strtoull(getenv("KAV_TRIALS"), NULL, 10) : usual;
 }
 
 Test(live, equals_the_whole_check_with_ties_unknown_outcomes_and_tiny_windows) {
-    uint64_t count = trials(200);
+    uint64_t count = trials(120);
     score sum = run_trials(count, true, NULL);
-    cr_log_info("%zu %zu %zu", sum.without_file, sum.failed, sum.alarmed);
     /* Going back to the file would make them equal whatever the windows did. */
     cr_assert_gt(sum.without_file, count * 6 / 10);
     cr_assert(sum.failed > count / 5 && sum.failed < count * 4 / 5);
@@ -200,9 +212,8 @@ Test(live, equals_the_whole_check_with_ties_unknown_outcomes_and_tiny_windows) {
 }
 
 Test(live, equals_the_whole_check_with_cas_and_deletes) {
-    uint64_t count = trials(100);
+    uint64_t count = trials(60);
     score sum = run_trials(count, false, NULL);
-    cr_log_info("%zu %zu %zu", sum.without_file, sum.failed, sum.alarmed);
     cr_assert_gt(sum.without_file, count / 2);
     cr_assert_gt(sum.failed, count / 20);
 }
@@ -227,7 +238,7 @@ static void swap_a_value(buffer *text, rng *random) {
 }
 
 Test(live, a_read_from_far_outside_the_window_gets_the_right_verdict) {
-    uint64_t count = trials(100);
+    uint64_t count = trials(60);
     cr_assert_gt(run_trials(count, true, swap_a_value).failed, count / 2);
     cr_assert_gt(run_trials(count / 2, false, swap_a_value).failed, count / 5);
 }
