@@ -2,6 +2,12 @@
 
 TEST_SUPPORT := $(call objects,$(call find,tests/support,*.c))
 TEST_LIBS     = $(shell pkg-config --libs criterion openssl)
+# The suites in which kav has several threads at work. ThreadSanitizer must stop at a race, or a
+# test that ignores the exit code of a child would hide it.
+ifeq ($(SANITIZE),thread)
+ONLY ?= @(driver|operations|login|faults|fault_kinds|monitor|relay|nodes|scale|each|follow|evidence)/*
+export TSAN_OPTIONS := halt_on_error=1 $(TSAN_OPTIONS)
+endif
 RUN_TESTS     = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 $(if $(ONLY),--filter '$(ONLY)')
 
 # Tests may convert freely; the source may not.

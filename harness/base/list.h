@@ -22,8 +22,8 @@
 
 /* `item` points to each in turn. */
 #define LIST_EACH(item, list)                                                                      \
-    for (__typeof__(*(list).items) *item = (list).items; item && item < (list).items + (list).count; \
-         item++)
+    for (__typeof__(*(list).items) *item = (list).items;                                           \
+         item && item < (list).items + (list).count; item++)
 
 #define LIST_SORT(list, compare)                                                                   \
     ((list).count > 1 ? qsort((list).items, (list).count, sizeof *(list).items, compare) : (void)0)

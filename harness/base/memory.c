@@ -3,6 +3,7 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/fatal.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -30,6 +31,12 @@ void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size) 
         return block;
     *capacity = MAX(MAX(needed, 8), 2 * *capacity);
     return memory_resize(block, *capacity, size);
+}
+
+void memory_keep_freed(void) {
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TOP_PAD, 1 << 20);
 }
 
 char *string_copy(const char *text) {

@@ -15,6 +15,10 @@ NEVER_NULL void *memory_resize(void *block, size_t count, size_t size);
 /* Returns an array with room for `needed` items, doubling *capacity as it must. */
 NEVER_NULL void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size);
 
+/* For work that frees and allocates the same again and again. glibc would otherwise hand its heap
+ * back each time, and fault it in anew. */
+void memory_keep_freed(void);
+
 NEVER_NULL char *string_copy(const char *text);
 NEVER_NULL char *string_format(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

@@ -10,7 +10,6 @@
 #include "harness/run/folder.h"
 
 #include <dirent.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <sys/stat.h>
 
@@ -138,12 +137,8 @@ int check_each(char *const *paths, size_t count, const judge_options *options, b
                   .as_json = as_json,
                   .colour = console_has_colour(stdout),
                   .lock = PTHREAD_MUTEX_INITIALIZER};
-    /* Otherwise glibc hands its heap back after each file, and faults it in again for the next. */
-    if (!options->max_memory) {
-        mallopt(M_TRIM_THRESHOLD, 64 << 20);
-        mallopt(M_MMAP_THRESHOLD, 32 << 20);
-        mallopt(M_TOP_PAD, 1 << 20);
-    }
+    if (!options->max_memory)
+        memory_keep_freed();
     for (size_t i = 0; i < count; i++)
         collect(&self, paths[i], 0);
     unsigned cores = options->load.threads ? options->load.threads : kav_cores();

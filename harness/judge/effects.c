@@ -101,7 +101,7 @@ static bool was_noticed(const effect *seen, const effect *calm) {
 /* `later` has the first answers after the fault's end. A node that never answered is left out. */
 static int64_t recovery_time(const effect *later, const effect *ever, int64_t end) {
     int64_t last = 0;
-    for (size_t i = 0; i < later->first_answers.count; i++)
+    for (size_t i = 0; i < MIN(later->first_answers.count, ever->first_answers.count); i++)
         if (ever->first_answers.items[i] != UNANSWERED)
             last = MAX(last, later->first_answers.items[i]);
     return last == 0 || last == UNANSWERED ? UNMEASURED : MAX(last - 1 - end, 0);

@@ -43,6 +43,8 @@ monitor *monitor_new(const char *path, const judge_options *options, kav_error *
     live *judge = live_new(path, options, 0, error);
     if (!judge)
         return NULL;
+    if (!options->max_memory)
+        memory_keep_freed();
     monitor *self = memory_new(1, sizeof *self);
     *self = (monitor){.options = options,
                       .path = string_copy(path),
