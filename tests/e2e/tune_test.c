@@ -115,10 +115,11 @@ Test(tune, never_recommends_a_setting_that_refuses) {
 }
 
 Test(tune, answers_which_setting_keeps_a_guarantee_and_shows_availability_under_a_fault) {
-    scratch_write("w.json", "{\"ops\": 600, \"keys\": 1, \"clients\": 3, \"set\": {\"fanout\": "
-                            "\"quorum\", \"write_back\": \"false\"},"
-                            " \"faults\": [{\"name\": \"slow\", \"builtin\": \"lag\", \"at\": "
-                            "\"0\", \"for\": \"20ms\"}]}");
+    scratch_write("w.json", "{\"ops\": 450, \"keys\": 1, \"clients\": 3,"
+                            " \"set\": {\"fanout\": \"quorum\", \"write_back\": \"false\"},"
+                            " \"faults\": [{\"name\": \"slow\", \"kind\": \"delay\", \"by\": "
+                            "\"1ms\", \"nodes\": [\"n1\"],"
+                            " \"at\": \"0\", \"for\": \"1h\"}]}");
     json_t *sweep = result_of(KAV("tune", "w.json", "--vary", "r=1,3", "--set", "w=1", "--require",
                                   "read-your-writes", "--max-age", "1h", "--rounds", "2", "--json"),
                               0);
@@ -128,4 +129,18 @@ Test(tune, answers_which_setting_keeps_a_guarantee_and_shows_availability_under_
     cr_assert(int_at(sweep, "settings.0.age_ns") > 0 && int_at(sweep, "settings.1.age_ns") == 0);
     cr_assert_gt(int_at(sweep, "settings.1.freshness.reads"), 300, "the rounds are not pooled");
     cr_assert_str_eq(text_at(sweep, "settings.1.under_faults.0.fault"), "slow");
+}
+
+Test(tune, a_setting_that_is_refused_before_the_load_is_a_row_unless_all_are) {
+    mock *server = mock_start(reject_odd_queries);
+    server->sees_trial = true;
+#define REFUSED(...)                                                                               \
+    KAV("tune", "--target", "rest", "--endpoint", server->url, "--ops", "100", "--rounds", "1",    \
+        "--json", __VA_ARGS__)
+    json_t *sweep = result_of(REFUSED("--vary", "query=odd,ok"), 0);
+    outcome none = REFUSED("--vary", "query=odd,odd=2");
+    mock_stop(server);
+    assert_contains(text_at(sweep, "settings.0.rejected"), "HTTP 400: no such quorum");
+    assert_exit(none, 3);
+    assert_contains(none.err, "no setting could be run");
 }
