@@ -50,11 +50,21 @@ void guide_learn(leads *self, const trial_plan *plan, const playback *played) {
     }
 }
 
+/* Among signs of one interest, a small one is probably noise. */
+static double weight_of(const lead *self, const leads *all) {
+    int64_t largest = 1;
+    LIST_EACH (other, *all)
+        if (other->seen.interest == self->seen.interest)
+            largest = MAX(largest, other->seen.size);
+    double share = self->seen.size > 0 ? (double)self->seen.size / (double)largest : 1;
+    return share * (double)self->seen.interest / sqrt((double)self->tries + 1);
+}
+
 const trial_plan *guide_choose(leads *self, rng *random) {
     lead *chosen = NULL;
     double total = 0;
     LIST_EACH (one, *self) {
-        double weight = (double)one->seen.interest / sqrt((double)one->tries + 1);
+        double weight = weight_of(one, self);
         if (rng_chance(random, weight / (total += weight)))
             chosen = one;
     }

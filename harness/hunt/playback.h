@@ -18,7 +18,7 @@ typedef struct {
     char *kind, *target; /* in words */
     char *name, *nodes;  /* as the history has them */
     size_t number;       /* of its episode, counting on through the repeats */
-    bool delays;
+    bool on_leader, delays;
     bool cuts_off;      /* it keeps its nodes from a majority, at least one way */
     int64_t start, end; /* the end is the planned one at the latest: its mark follows the healing */
     int64_t felt;       /* when the first operation began that it held up on its nodes */

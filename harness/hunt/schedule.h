@@ -28,7 +28,7 @@ typedef struct {
     int64_t wait; /* from when the step before it is fully on */
     int64_t ramp, hold;
     int64_t by; /* it and the ramp count only for kinds that have them */
-    bool stays; /* until the next step is over */
+    bool stays; /* for a while after the next step is over, so a node comes back under it */
 } drawn_step;
 
 typedef struct {

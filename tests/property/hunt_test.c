@@ -149,7 +149,7 @@ Test(draws, are_put_in_words_and_keep_their_length_when_a_step_is_dropped) {
                      "a delay into the leader, with a pause of another node");
     step_time times[MOST_STEPS];
     episode_drop_step(&plan.episodes[0], 1, choices);
-    cr_assert_eq(episode_times(&plan.episodes[0], choices, times), 2 * SECOND);
+    cr_assert_eq(episode_times(&plan.episodes[0], choices, times), 2500 * MILLISECOND);
 }
 
 #define AT(ms, rest) "{\"time\": " #ms "000000, " rest "}\n"
