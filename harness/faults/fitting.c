@@ -1,6 +1,6 @@
 #include "harness/faults/fitting.h"
 
-#include "harness/faults/kinds.h"
+#include "harness/faults/targets.h"
 
 #define SHORTEST_PACED_RUN (10 * SECOND)
 #define FASTEST_PACE 5000.0
@@ -52,8 +52,10 @@ static int64_t settle_run_length(workload *plan, const fields *top) {
 
 static json_t *usual_targets(const workload *plan, const fields *one) {
     bool aims_at_links = text_is(one->object, "kind", "partition") && !field_given(one, "bridge");
-    if (faults_can_find_leader(plan) && plan->faults.node_count == plan->endpoint_count &&
-        plan->faults.node_count > 1)
+    bool can_ask = faults_can_find_leader(plan) && plan->faults.node_count > 1;
+    for (uint32_t node = 0; node < plan->faults.node_count; node++)
+        can_ask &= node_endpoint(plan, node) != NULL;
+    if (can_ask)
         return json_pack("[ss]", "leader", "follower");
     return json_pack("[s]", aims_at_links && plan->faults.node_count > 2 ? "minority" : "any");
 }

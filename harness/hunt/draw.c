@@ -28,12 +28,18 @@ static int64_t draw_size(const dice *self) {
     return near(self, self->scale, 2.5);
 }
 
-static int64_t draw_choice(const dice *self) {
+/* A kind that the episode lacks is likelier to add something than more of the same. */
+static int64_t draw_choice(const dice *self, const drawn_episode *whole) {
+    unsigned present = 0;
+    for (size_t i = 0; i < whole->step_count; i++)
+        present |= step_item(&whole->steps[i], self->choices)->kind->effects;
     int64_t chosen = 0;
     double total = 0;
-    LIST_EACH (one, self->choices->kinds)
-        if (rng_chance(self->random, one->weight / (total += one->weight)))
+    LIST_EACH (one, self->choices->kinds) {
+        double weight = one->kind->effects & present ? one->weight / 4 : one->weight;
+        if (rng_chance(self->random, weight / (total += weight)))
             chosen = one - self->choices->kinds.items;
+    }
     return chosen;
 }
 
@@ -48,10 +54,10 @@ static int64_t draw_wait(const dice *self) {
     return rng_chance(self->random, 0.3) ? 0 : near(self, self->scale / 3, 4);
 }
 
-static drawn_step draw_step(const dice *self, bool first) {
-    static const step_aim later_aims[] = {AT_TARGET, AT_TARGET,  AT_TARGET,
-                                          AT_TARGET, AT_ANOTHER, AT_OTHERS};
-    drawn_step drawn = {.choice = draw_choice(self),
+static drawn_step draw_step(const dice *self, const drawn_episode *whole, bool first) {
+    static const step_aim later_aims[] = {AT_TARGET, AT_TARGET, AT_TARGET,  AT_TARGET,
+                                          AT_TARGET, AT_TARGET, AT_ANOTHER, AT_OTHERS};
+    drawn_step drawn = {.choice = draw_choice(self, whole),
                         .aim = first ? AT_TARGET
                                      : later_aims[rng_below(self->random, COUNT_OF(later_aims))],
                         .toward = (direction)rng_below(self->random, 3),
@@ -75,11 +81,13 @@ static episode_target draw_target(const dice *self) {
 
 static drawn_episode draw_episode(const dice *self) {
     static const size_t counts[] = {1, 2, 2, 3};
-    drawn_episode drawn = {.target = draw_target(self),
-                           .pick = (int64_t)rng_below(self->random, 720),
-                           .step_count = counts[rng_below(self->random, COUNT_OF(counts))]};
-    for (size_t i = 0; i < drawn.step_count; i++)
-        drawn.steps[i] = draw_step(self, i == 0);
+    drawn_episode drawn = {
+        .target = draw_target(self),
+        .pick = (int64_t)rng_below(self->random, 720),
+    };
+    for (size_t count = counts[rng_below(self->random, COUNT_OF(counts))]; drawn.step_count < count;
+         drawn.step_count++)
+        drawn.steps[drawn.step_count] = draw_step(self, &drawn, drawn.step_count == 0);
     return drawn;
 }
 
@@ -106,13 +114,21 @@ static void vary_size(const dice *self, drawn_step *changed) {
             menu_fit(self->choices, (double)changed->ramp * (double)changed->by / (double)by);
 }
 
+/* What the new step should provoke may take longer than what the others did. */
 static void insert_step(const dice *self, drawn_episode *changed) {
+    dice wider = *self;
+    if (rng_chance(self->random, 0.5))
+        wider.scale =
+            MAX(self->scale,
+                menu_fit(self->choices, log_uniform(self->random, SHORTEST_STEP, 2 * SECOND)));
     if (changed->step_count == MOST_STEPS)
         episode_drop_step(changed, rng_below(self->random, MOST_STEPS), self->choices);
     size_t place = rng_chance(self->random, 0.3) ? 0 : changed->step_count;
+    drawn_step added = draw_step(&wider, changed, place == 0);
+    added.wait = draw_wait(self);
     memmove(changed->steps + place + 1, changed->steps + place,
             (changed->step_count++ - place) * sizeof(drawn_step));
-    changed->steps[place] = draw_step(self, place == 0);
+    changed->steps[place] = added;
     if (place == 0)
         changed->steps[1].wait = draw_wait(self);
 }
@@ -121,9 +137,9 @@ static void vary_episode(const dice *self, drawn_episode *changed) {
     size_t place = rng_below(self->random, changed->step_count);
     drawn_step *one = &changed->steps[place];
     uint64_t roll = rng_below(self->random, 20);
-    if (roll < 6)
+    if (roll < (changed->step_count > 1 ? 6U : 3U))
         vary_size(self, one);
-    else if (roll < 12)
+    else if (roll < 13)
         insert_step(self, changed);
     else if (roll < 15)
         one->ramp = one->ramp ? 0 : draw_ramp(self, one->by);

@@ -58,7 +58,7 @@ static void note_start(const reading *self, const mark *started) {
                           .name = string_copy(get_text(about, "name")),
                           .nodes = string_copy(started->node),
                           .number = number,
- .on_leader = strcmp(target, target_names[TARGET_LEADER]) == 0,
+                          .on_leader = strcmp(target, target_names[TARGET_LEADER]) == 0,
                           .delays = item->kind->effects & EFFECT_DELAY,
                           .cuts_off = item->kind->effects == EFFECT_HOLD && !item->one_node &&
                                       2 * count_names(started->node) <= self->choices->nodes,
@@ -113,19 +113,23 @@ static void read_marks(const reading *self) {
 
 /* Signs are told apart only where it matters, since each one has its share of the trials. */
 static void note_success(const reading *self, const played_step *under, const kav_op *op) {
-    const char *f = op->f == KAV_READ ? "read" : "write", *node = under->on_leader ? "the leader" : "a node";
+    const char *f = op->f == KAV_READ ? "read" : "write",
+               *node = under->on_leader ? "the leader" : "a node";
     /* Less may be only the time that a busy machine takes to get round to something. */
     int64_t least = self->plan->load.least_timeout / 2;
     bool cut = under->cuts_off && under->felt != KAV_NEVER;
     if (cut && op->start - under->felt > least)
         note_sign(self, under, SUSPECT, op->start - under->felt,
-                  string_format("a %s began and succeeded on %s this long into %s", f, node, under->kind));
+                  string_format("a %s began and succeeded on %s this long into %s", f, node,
+                                under->kind));
     else if (cut && op->finish - under->felt > least)
         note_sign(self, under, RISKY, op->finish - under->felt,
-                  string_format("an earlier request succeeded on %s this long into %s", node, under->kind));
+                  string_format("an earlier request succeeded on %s this long into %s", node,
+                                under->kind));
     else if (under->delays && op->start > under->start && op->finish - op->start > least)
         note_sign(self, under, ENDURED, op->finish - op->start,
-                  string_format("a request took this long and succeeded on %s under %s", node, under->kind));
+                  string_format("a request took this long and succeeded on %s under %s", node,
+                                under->kind));
 }
 
 /* The details of an error, such as a port or an id, would make each one new. */

@@ -89,7 +89,8 @@ int64_t episode_times(const drawn_episode *self, const menu *choices, step_time 
     for (size_t i = self->step_count; i-- > 0;) {
         if (i + 1 < self->step_count)
             times[i].end =
-                MAX(times[i].end, self->steps[i].stays ? times[i + 1].end + self->steps[i].hold / 2 : times[i + 1].start);
+                MAX(times[i].end, self->steps[i].stays ? times[i + 1].end + self->steps[i].hold / 2
+                                                       : times[i + 1].start);
         times[i].end = MIN(times[i].end, times[i].start + choices->longest);
         length = MAX(length, times[i].end);
     }

@@ -194,7 +194,7 @@ static void note_trial(candidate *self, trial *ended, trial_pool *pool) {
 /* Runs the candidates, the first ones first, until one is accepted. NULL if none is. */
 static candidate *race(candidates *list, trial_pool *pool) {
     candidate *winner = NULL;
-    while (!winner) {
+    while (!winner && list->count > 0) {
         for (candidate *next; trials_have_room(pool) && (next = next_to_try(list));) {
             next->started++, next->running++;
             trials_start(pool, &next->plan, (size_t)(next - list->items));

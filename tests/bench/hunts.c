@@ -12,7 +12,7 @@
 
 #define REPLICA "--cluster", "../../tests/replica/cluster.json"
 
-enum { MOST_SEEDS = 100, FIND_WITHIN = 120 };
+enum { MOST_SEEDS = 100, FIND_WITHIN = 90 };
 
 static const char *const bugs[] = {"local-read",  "lazy-journal", "tick-lease",
                                    "no-catch-up", "resend",       "lone-start"};

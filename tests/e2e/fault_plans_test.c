@@ -125,6 +125,7 @@ Test(fault_plans, mistakes_are_named_before_anything_starts) {
         {SSH(TWO_HOSTS ", \"unit\": \"etcd*\""), "reach.unit\": it must be letters"},
         {SSH(TWO_HOSTS ", \"data\": \"/var/lib/\""), "must be the store's own"},
         {SSH(TWO_HOSTS ", \"data\": \"/var/lib/x/..\""), "no . or .."},
+        {SSH(TWO_HOSTS ", \"ports\": [\"80\", 0]"), "reach.ports\": it must be at least 1"},
         {SSH(TWO_HOSTS ", \"image\": \"x\""), "no such field"},
         {SSH("\"nodes\": [\"-oProxyCommand=x\"]"), "nodes[0].host"},
         {SSH("\"nodes\": [{\"host\": \"a\", \"address\": \"b; flush ruleset\"}]"), "IP address"},

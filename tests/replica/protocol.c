@@ -110,9 +110,9 @@ static void count_holder(replica *self, int node, long number) {
 }
 
 static bool has_lease(const replica *self) {
-    unsigned recent = 1U << self->me;
+    unsigned recent = 0;
     for (int node = 0; node < self->size; node++)
-        if (self->ticks - self->peers[node].confirmed < LEASE)
+        if (node == self->me || self->ticks - self->peers[node].confirmed < LEASE)
             recent |= 1U << node;
     return is_majority(self, recent);
 }

@@ -106,14 +106,16 @@ static void parse_node(const workload *plan, reach *self, const fields *from, si
 
 static void parse_lists(reach *self, const fields *from) {
     self->options = field_strings(from, "options");
-    self->ports = field_list(from, "ports", LIMIT_REACH_PORTS);
-    if (self->ports && json_array_size(self->ports) == 0)
+    json_t *ports = field_list(from, "ports", LIMIT_REACH_PORTS);
+    if (ports && json_array_size(ports) == 0)
         field_reject(from, "ports", "the list is empty; without it, faults take all ports");
-    for (size_t i = 0; i < json_array_size(self->ports); i++) {
-        json_int_t port = json_integer_value(json_array_get(self->ports, i));
-        if (port < 1 || port > UINT16_MAX)
-            field_reject(from, "ports", "item %zu must be a number from 1 to 65535", i + 1);
+    for (size_t i = 0; i < json_array_size(ports); i++) {
+        fields one = *from;
+        one.object = json_pack("{sO}", "ports", json_array_get(ports, i));
+        json_array_set_new(ports, i, json_integer(field_integer(&one, "ports", 0, 1, UINT16_MAX)));
+        json_decref(one.object);
     }
+    self->ports = ports;
     self->kinds = field_strings(from, "kinds");
 }
 
