@@ -14,7 +14,7 @@
 extern "C" {
 #endif
 
-#define KAV_VERSION "0.1.0"
+#define KAV_VERSION "0.2.0"
 
 /* Times lie within plus and minus this, so that their differences cannot overflow. Nanoseconds
  * since 1970 fit until the year 2096. */

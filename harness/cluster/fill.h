@@ -7,7 +7,6 @@
 #define CLUSTER_HOST "127.0.0.1"
 /* Names that a parameter or a list cannot have. */
 #define FILL_OWN_NAMES "node number role dir nodes shared base user"
-#define LIMIT_FILLED_BYTES (1L << 20)
 
 /* Where a cluster's things are. Until it is launched, only the plan is known, and a port or a
  * folder is filled in as a placeholder that names its node. */

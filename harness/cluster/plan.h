@@ -4,6 +4,7 @@
 #define CLUSTER_PLAN_H
 
 #include "harness/base/fields.h"
+#include "harness/base/limits.h"
 
 #define CLUSTER_FORMAT 1
 #define CLUSTER_ROLE_FIELDS                                                                        \
@@ -11,10 +12,6 @@
 #define CLUSTER_FIELDS                                                                             \
     "format name description target packages base parameters lists prepare roles "                 \
     "start_timeout " CLUSTER_ROLE_FIELDS
-
-#define LIMIT_CLUSTER_NODES 32
-#define LIMIT_NODE_PORTS 16
-#define LIMIT_NODE_PROCESSES 16
 
 /* Bit i stands for the node at place i, which is named n(i+1). */
 typedef uint64_t node_set;

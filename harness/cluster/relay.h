@@ -4,10 +4,8 @@
 #ifndef CLUSTER_RELAY_H
 #define CLUSTER_RELAY_H
 
+#include "harness/base/limits.h"
 #include "harness/cluster/link.h"
-
-/* In each direction of a connection. At that, the relay stops reading, and the sender waits. */
-#define LIMIT_RELAY_BYTES (4L << 20)
 
 typedef struct relay relay;
 

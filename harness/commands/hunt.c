@@ -7,7 +7,6 @@
 #define DEFAULT_BUDGET (600 * SECOND)
 #define DEFAULT_LONGEST (20 * SECOND)
 #define DEFAULT_RECOVER_WITHIN (120 * SECOND)
-#define LIMIT_HUNT_TIME (SECOND * 3600 * 24 * 365)
 
 static const option_spec options[] = {
     {"for", OPTION_DURATION, "DURATION",

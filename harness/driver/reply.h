@@ -4,8 +4,6 @@
 
 #include "harness/workload/request.h"
 
-#define LIMIT_CAPTURE_BYTES (16L << 10)
-
 /* Start from {0}. */
 typedef struct {
     long status;

@@ -10,9 +10,6 @@
 
 #define FAULTS_FIELDS "faults fault reach"
 
-#define LIMIT_EPISODES 1000  /* listed in one fault */
-#define LIMIT_FAULT_NODES 63 /* that faults by kind can choose from */
-
 typedef struct fault_kind fault_kind;
 typedef struct way way;
 typedef struct reach reach;

@@ -26,8 +26,7 @@ static scalar generation_find(const generation *self, uint64_t number) {
 }
 
 void recent_note(recent *self, uint64_t number, scalar value) {
-    if (self->young.offsets.count >= LIMIT_RECENT_NAMES ||
-        self->young.bytes.length >= GENERATION_BYTES) {
+    if (self->young.offsets.count >= RECENT_NAMES || self->young.bytes.length >= GENERATION_BYTES) {
         generation emptied = self->old;
         table_clear(&emptied.offsets);
         buffer_clear(&emptied.bytes);

@@ -1,7 +1,7 @@
 /* Where operations go when a history is judged as it is read, and so keeps none of them.
  *
  * The history still gives keys, nodes, marks, vitals, its span and warnings. A value has one token
- * for good, but only the latest LIMIT_RECENT_NAMES or more texts of values, names of processes and
+ * for good, but only the latest RECENT_NAMES or more texts of values, names of processes and
  * errors are remembered. Those of an operation are there while it is being told of, and
  * history_keep() holds on to them. */
 #ifndef HISTORY_SINK_H
@@ -10,7 +10,7 @@
 #include "checkers/kav.h"
 #include "harness/history/markers.h"
 
-#define LIMIT_RECENT_NAMES 4096
+#define RECENT_NAMES 4096
 
 /* The key of a read whose invocation names none. Its completion has the real one, or this again if
  * it never turned out to be on a key that is kept. */

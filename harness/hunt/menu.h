@@ -7,7 +7,6 @@
 #include "harness/faults/kinds.h"
 
 #define SHORTEST_STEP (10 * MILLISECOND)
-#define LIMIT_STEP_TIME (3600 * SECOND)
 
 typedef struct {
     char *name; /* the kind's, "bridge", or that of a fault with commands */

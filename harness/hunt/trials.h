@@ -8,8 +8,6 @@
 
 #include <sys/types.h>
 
-#define LIMIT_JOBS 256
-
 typedef struct {
     trial_plan plan;
     int64_t number;

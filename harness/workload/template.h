@@ -5,10 +5,9 @@
 
 #include "checkers/support/error.h"
 #include "harness/base/buffer.h"
+#include "harness/base/limits.h"
 
 #include <jansson.h>
-
-#define LIMIT_CAPTURES 16 /* names in one profile */
 
 typedef enum {
     LAND_RAW,

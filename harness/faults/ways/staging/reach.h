@@ -4,8 +4,6 @@
 
 #include "harness/faults/ways/way.h"
 
-#define LIMIT_REACH_PORTS 64
-
 typedef struct transport transport;
 
 typedef struct {
