@@ -1,9 +1,11 @@
 # `make` only builds. The other goals install what they need first (.ci/packages).
 #   make demo          a pass, a fail and a sweep on the embedded store
-#   make test          all tests but Swift and Redis; ONLY='suite/*' picks some
-#   make test-stores   Swift and Redis
+#   make test          all tests but the next; ONLY='suite/*' picks some
+#   make test-stores   Swift, Redis, S3, DynamoDB, CouchDB, and faults over ssh
 #   make lint          formatting, clang-tidy, warnings as errors, tsc, shellcheck
 #   make bench         speed, as ratios; PEER='command' adds another checker
+#   make findings      bugs of real stores, and how often they show
+#   make hunts         how soon hunts find planted bugs, and etcd's
 #   make fuzz          libFuzzer on each parser
 #   make install, uninstall, deb
 # SANITIZE=1 builds and tests under ASan and UBSan, in build/sanitize. SANITIZE=thread runs the

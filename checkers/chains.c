@@ -232,13 +232,13 @@ kav_verdict chains_decide(const model *m, bool any_k, write_order *proof) {
     self.order = ARENA_ARRAY(memory, uint32_t, m->write_count);
     if (!cut_into_pieces(&self, any_k))
         return KAV_FAIL;
-    if (self.repeats) {
-        self.claims.items = ARENA_ARRAY(memory, timed, m->write_count);
-        self.deletes.items = ARENA_ARRAY(memory, timed, m->write_count);
-        self.waiting = ARENA_ARRAY(memory, uint32_t, self.piece_count);
+    size_t queued = self.repeats ? m->write_count : 0;
+    self.claims.items = ARENA_ARRAY(memory, timed, queued);
+    self.deletes.items = ARENA_ARRAY(memory, timed, queued);
+    self.waiting = ARENA_ARRAY(memory, uint32_t, self.piece_count);
+    if (self.repeats)
         self.cluster_of = memcpy(ARENA_ARRAY(memory, uint32_t, reg->op_count), reg->cluster_of,
                                  reg->op_count * sizeof *reg->cluster_of);
-    }
     if (!place_all(&self))
         return KAV_FAIL;
     *proof = (write_order){self.order, self.length, m->write_count,

@@ -93,7 +93,7 @@ static void report_witness(job *self) {
     result->culprit = found->shown.culprit;
     result->has_cause = found->has_cause;
     result->cause = found->cause;
-    kav_value *values;
+    kav_value *values = NULL;
     if (!self->checker->weighted)
         result->possible_count =
             finding_possible_values(found, &self->key.m, self->options.k, &values);

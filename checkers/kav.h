@@ -190,7 +190,7 @@ void kav_result_free(kav_result *result);
 /* Nanoseconds on a monotonic clock. */
 int64_t kav_now(void);
 const char *kav_verdict_name(kav_verdict verdict);
-const char *kav_guarantee_name(kav_guarantee guarantee);
+const char *kav_guarantee_name(kav_guarantee which);
 const char *kav_anomaly_name(kav_anomaly_kind kind);
 /* Fail outranks unknown, and unknown outranks pass. */
 kav_verdict kav_verdict_worst(kav_verdict a, kav_verdict b);

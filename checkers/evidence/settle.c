@@ -1,5 +1,7 @@
 #include "checkers/evidence/settle.h"
 
+#include <assert.h>
+
 static const int64_t patience_of[] = {
     [EFFORT_BRIEF] = 1000, [EFFORT_FAIR] = 50000, [EFFORT_ALL] = INT64_MAX};
 
@@ -79,6 +81,7 @@ ruling settle_by_search(const model *m, uint64_t k, effort allowed) {
 }
 
 ruling settle(const model *m, uint64_t k, effort most) {
+    assert(most <= EFFORT_ALL);
     ruling out = {decide_directly(m, k), false, patience_of[EFFORT_BRIEF]};
     for (effort next = EFFORT_BRIEF; next <= most && out.verdict == KAV_UNKNOWN && !m->plain;
          next++) {

@@ -11,7 +11,9 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
-#define LARGE (HUGE_PAGE / 8)
+/* Less is not worth a huge page, which the kernel grants by chance: it would make the memory of a
+ * live check, whose windows are smaller, vary by a fifth. */
+#define LARGE (HUGE_PAGE / 2)
 #define MOST_SPARE_ROOM (32 * HUGE_PAGE)
 
 /* The sanitizer sees an overflow only in a block of its own. */

@@ -110,6 +110,7 @@ static void judge_item(void *context, size_t place, unsigned thread) {
     judgement judged = {0};
     bool ok = (!options.folder || report_may_use(options.folder, &own->path, 1, &error)) &&
               judge_files((const char *const *)&own->path, 1, &options, &judged, &error) &&
+              judged.found &&
               (!options.folder || report_save(options.folder, judged.found, judged.charts, &error));
     own->optional &= !judged.found;
     own->code = ok ? (int)judged.found->verdict : own->optional ? SKIPPED : EXIT_TROUBLE;

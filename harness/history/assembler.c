@@ -177,7 +177,7 @@ INLINE void hand_over(assembler *self, seat *p) {
     p->line = 0;
     if (!self->sink && p->key != KEY_SKIPPED)
         shelves_add(&self->out->store, &self->out->chains[p->key], &p->op);
-    else if (p->told && self->sink->completed)
+    else if (self->sink && p->told && self->sink->completed)
         self->sink->completed(self->sink->context, p->key == KEY_SKIPPED ? SINK_NO_KEY : p->key,
                               &p->op);
 }

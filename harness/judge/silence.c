@@ -127,11 +127,12 @@ static const pulse *kinds_of(const history_file *file, size_t node) {
 
 void silence_judge(facts *about, const history *from, const fault_log *log, const run_plan *plan) {
     inquest self = {about, log, plan};
-    size_t count, nodes = history_node_count(from);
+    size_t count;
+    uint16_t nodes = (uint16_t)MIN(history_node_count(from), LIMIT_ENDPOINTS + 1);
     const history_file *files = history_files(from, &count);
     text_list asked = {0};
     for (const history_file *file = files; file < files + count; file++)
-        for (uint16_t node = 0; node < MIN(nodes, LIMIT_ENDPOINTS + 1); node++) {
+        for (uint16_t node = 0; node < nodes; node++) {
             const pulse *reads = &kinds_of(file, node)[KAV_READ];
             if (reads->answers + reads->errors > 0)
                 text_list_say(&asked, "%s", history_node_name(from, node));
@@ -139,7 +140,7 @@ void silence_judge(facts *about, const history *from, const fault_log *log, cons
                 reads->answers > 0 && !has_stopped(&self, kinds_of(file, node), KAV_READ);
         }
     for (const history_file *file = files; file < files + count; file++)
-        for (uint16_t node = 0; node < MIN(nodes, LIMIT_ENDPOINTS + 1); node++)
+        for (uint16_t node = 0; node < nodes; node++)
             judge_node(&self, history_node_name(from, node), kinds_of(file, node));
     judge_kinds(&self, files, count);
     LIST_EACH (node, plan->readers)

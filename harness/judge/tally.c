@@ -73,6 +73,7 @@ void tally_settle(tally *self, int64_t duration) {
 }
 
 static size_t period_at(tally *self, int64_t elapsed) {
+    assert(self->step > 0);
     while (elapsed / self->step >= (int64_t)self->period_count) {
         assert(self->period_count == MOST_OPEN_PERIODS);
         lengthen_periods(self, 10);

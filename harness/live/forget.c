@@ -119,7 +119,7 @@ void window_thin(window *self, window_rules *rules, size_t kept_whole) {
             written = op->finish;
         else if (op->outcome == KAV_OK && !agreed)
             agreed = op;
-        if (written != LONG_AGO || (op->outcome == KAV_OK && op->value != agreed->value))
+        if (written != LONG_AGO || (op->outcome == KAV_OK && agreed && op->value != agreed->value))
             break;
     }
     if (self->counted - first < 4 * kept_whole)

@@ -27,7 +27,7 @@ enum { REST_AFTER_LOOK = 2, REST_AFTER_METRICS = 50 };
 struct monitor {
     const judge_options *options;
     char *path;
-    bool stop_on_fail;
+    bool stop_on_fail, hushed;
     int64_t progress_shown;
 
     pthread_mutex_t lock; /* guards the next four */
@@ -65,6 +65,10 @@ void monitor_free(monitor *self) {
     free(self);
 }
 
+void monitor_hush(monitor *self) {
+    self->hushed = true;
+}
+
 static void look(monitor *self, bool idle) {
     live_look(self->judge, idle, &(kav_error){{0}});
     live_status status = live_status_of(self->judge);
@@ -72,7 +76,8 @@ static void look(monitor *self, bool idle) {
     self->stale_reads = status.stale_reads;
     self->operations = status.operations;
     if (status.violation && !self->failed) {
-        console_note("FAIL, live: a violation is proven. %s", status.violation);
+        if (!self->hushed)
+            console_note("FAIL, live: a violation is proven. %s", status.violation);
         self->failed = true;
     }
 }

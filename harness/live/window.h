@@ -1,7 +1,7 @@
 /* The recent operations of one key, and what is known of those that were forgotten.
  *
  * A window is a part of the history, so what fails in it fails in the whole. It forgets only where
- * that changes no figure: docs/algorithms.md has the argument. Start from window_new(). */
+ * that changes no figure: docs/live.md has the argument. Start from window_new(). */
 #ifndef LIVE_WINDOW_H
 #define LIVE_WINDOW_H
 

@@ -119,6 +119,8 @@ static run_outcome perform(workload *plan, const char *folder, const char *label
     monitor *judge = ready && alone
                          ? monitor_new(record_path(plan, out.folder.text).text, &options, error)
                          : NULL;
+    if (judge && *label)
+        monitor_hush(judge);
     spectator follows = {judge, monitor_take, monitor_attend, monitor_add_progress};
     if (ready && (judge || !alone) &&
         file_write_json(path_join(out.folder.text, "workload.json").text, plan->document, error))

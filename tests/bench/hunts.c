@@ -18,7 +18,8 @@ static const char *const bugs[] = {"local-read",  "lazy-journal", "tick-lease",
                                    "no-catch-up", "resend",       "lone-start"};
 
 static int seed_count(int otherwise) {
-    int asked = getenv("SEEDS") ? atoi(getenv("SEEDS")) : otherwise;
+    const char *given = getenv("SEEDS");
+    int asked = given ? atoi(given) : otherwise;
     return MIN(MAX(asked, 1), MOST_SEEDS);
 }
 

@@ -16,7 +16,7 @@ static void fuzz_with(load_options load, const char *data, size_t size) {
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     kav_error error = {{0}};
     bounds limits = {.checker = size % 5 ? "auto" : "weighted",
-                     .k = 1 + size % 3,
+                     .k = 1 + (int)(size % 3),
                      .budget = 100 * MILLISECOND,
                      .max_gamma = -1,
                      .max_age = -1,

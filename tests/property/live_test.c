@@ -57,8 +57,8 @@ static trial draw_trial(uint64_t seed, bool plain) {
                           .max_age = -1,
                           .max_stale = -1,
                           .min_availability = -1}};
-    t.tick = rng_chance(&r, 0.5) ? 1 : 1 + rng_below(&r, 100000);
-    t.clock_error = rng_chance(&r, 0.8) ? 0 : rng_below(&r, 100000 / 4);
+    t.tick = rng_chance(&r, 0.5) ? 1 : 1 + (int64_t)rng_below(&r, 100000);
+    t.clock_error = rng_chance(&r, 0.8) ? 0 : (int64_t)rng_below(&r, 100000 / 4);
     t.limits.k = rng_chance(&r, 0.5) ? 1 : t.spec.k;
     if (!plain) {
         t.spec.clients = 1 + t.spec.clients / 2;
@@ -199,7 +199,8 @@ static score run_trials(uint64_t count, bool plain, void (*spoil)(buffer *, rng 
 
 /* KAV_TRIALS asks for a longer search. */
 static uint64_t trials(uint64_t usual) {
-    return getenv("KAV_TRIALS") ? strtoull(getenv("KAV_TRIALS"), NULL, 10) : usual;
+    const char *given = getenv("KAV_TRIALS");
+    return given ? strtoull(given, NULL, 10) : usual;
 }
 
 Test(live, equals_the_whole_check_with_ties_unknown_outcomes_and_tiny_windows) {

@@ -146,7 +146,7 @@ static witness random_part(const tiny *h, rng *random, double share, uint32_t *r
     witness part = {room, 0, KAV_NOWHERE, false, KAV_NEVER};
     for (uint32_t i = 0; i < h->count; i++)
         if (rng_chance(random, share))
-            part.ops[part.count++] = part.culprit = i;
+            room[part.count++] = part.culprit = i;
     return part;
 }
 

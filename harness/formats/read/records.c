@@ -190,7 +190,7 @@ static bool skip_prefix(stream *self) {
 static char first_inside(span text) {
     syntax inside = {.at = text.text + 1, .end = text.text + text.length};
     edn_skip_space(&inside);
-    return inside.at < inside.end ? *inside.at : '\0';
+    return (char)(inside.at < inside.end ? *inside.at : '\0');
 }
 
 /* A vector that starts with a plain value is a record. Any other holds records. */

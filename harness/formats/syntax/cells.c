@@ -5,6 +5,7 @@
 #include "harness/base/words.h"
 #include "harness/formats/syntax/syntax.h"
 
+#include <assert.h>
 #include <endian.h>
 
 /* From the opening quote. Returns what follows the closing one, or NULL. */
@@ -63,6 +64,7 @@ row_status row_split(row *self, span text, char delimiter, bool quoting, pool *m
             cells =
                 memcpy(pool_take(memory, capacity * sizeof *cells), cells, count * sizeof *cells);
         }
+        assert(cells);
         cells[count] = inside.text ? span_trim(inside) : plain;
         filled |= cells[count++].length;
         if (at == end || *at == '\n')

@@ -4,6 +4,8 @@
 #include "harness/base/memory.h"
 #include "harness/base/table.h"
 
+#include <assert.h>
+
 static scalar number_or_none(kav_value value) {
     return value == KAV_NONE ? (scalar){.kind = SCALAR_NULL} : scalar_integer((int64_t)value);
 }
@@ -80,6 +82,7 @@ static void cast_assign(cast *self, const kav_op *op, size_t position, event *e)
 }
 
 static event event_of_mark(const mark *m) {
+    assert(m);
     return (event){.time = moment_at(m->time),
                    .index = -1,
                    .type = EVENT_NEMESIS,
