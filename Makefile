@@ -21,6 +21,8 @@ SANITIZERS := -O1 -fsanitize=thread
 else ifdef SANITIZE
 BUILD      := build/sanitize
 SANITIZERS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+# The tests start kav thousands of times, and this takes a third off each start.
+LDFLAGS    += -static-libasan -static-libubsan -no-pie
 endif
 
 # libcurl is loaded when it is first needed: see harness/driver/libcurl.h.

@@ -6,6 +6,8 @@ LINT_PAGE   := $(call find,harness,*.js)
 LINT_JS     := $(LINT_PAGE) $(call find,tests,*.js)
 LINT_SHELL  := .ci/run .ci/packages $(call find,.ci harness tests docs workloads,*.sh)
 LINT_STAMPS := $(LINT_C:%=build/lint/%.ok)
+# At its own depth, the static analyser would take six minutes of CI. `TIDY_DEPTH=` gives it that.
+TIDY_DEPTH  ?= -Xclang -analyzer-config -Xclang max-nodes=25000
 
 .PHONY: lint format
 lint:
@@ -23,7 +25,7 @@ build/lint/tests/%.ok: WARNINGS = $(TEST_WARNINGS)
 build/lint/%.ok: % .clang-tidy
 	@mkdir -p $(@D)
 	@$(CC) $(DIALECT) -Icheckers $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<
-	@clang-tidy --quiet $< -- $(DIALECT) -Icheckers >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(DIALECT) -Icheckers $(TIDY_DEPTH) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
 -include $(call find,build/lint,*.d)

@@ -2,13 +2,19 @@
 
 TEST_SUPPORT := $(call objects,$(call find,tests/support,*.c))
 TEST_LIBS     = $(shell pkg-config --libs criterion openssl)
-# The suites in which kav has several threads at work. ThreadSanitizer must stop at a race, or a
-# test that ignores the exit code of a child would hide it.
+TEST_BUILD   := $(BUILD)
+# Criterion cannot start under ThreadSanitizer, so the ordinary tests drive a kav that has it, in
+# the suites where kav has several threads at work. It must stop at a race, or a test that ignores
+# the exit code of a child would hide it. Tests of memory would measure the sanitizer.
 ifeq ($(SANITIZE),thread)
-ONLY ?= @(driver|operations|login|faults|fault_kinds|monitor|relay|nodes|scale|each|follow|evidence)/*
+TEST_BUILD := build
+THREADED   := driver|operations|login|faults|fault_kinds|cluster|scale|each|evidence|monitor
+ONLY       ?= @($(THREADED))/!(*_memory*)
 export TSAN_OPTIONS := halt_on_error=1 $(TSAN_OPTIONS)
 endif
-RUN_TESTS     = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 $(if $(ONLY),--filter '$(ONLY)')
+# Many tests mostly wait, so one more runs than there are cores.
+RUN_TESTS = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 --jobs $$(($(JOBS) + 1)) \
+    $(if $(ONLY),--filter '$(ONLY)')
 
 # Tests may convert freely; the source may not.
 TEST_WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
@@ -22,10 +28,11 @@ $(BUILD)/kav-tests $(BUILD)/kav-store-tests: $(TEST_SUPPORT) $(PARTS)
 .PHONY: test test-stores
 test:
 	@.ci/packages build test
-	@$(MAKE) -s -j$(JOBS) all $(BUILD)/kav-tests
-	$(call RUN_TESTS,$(BUILD)/kav-tests) --jobs $(JOBS)
+	@$(MAKE) -s -j$(JOBS) all
+	@$(MAKE) -s -j$(JOBS) $(TEST_BUILD)/kav-tests $(if $(THREADED),SANITIZE=)
+	$(call RUN_TESTS,$(TEST_BUILD)/kav-tests)
 
 test-stores:
 	@.ci/packages build test stores
 	@$(MAKE) -s -j$(JOBS) all $(BUILD)/kav-store-tests
-	$(call RUN_TESTS,$(BUILD)/kav-store-tests) --jobs 1
+	$(call RUN_TESTS,$(BUILD)/kav-store-tests)

@@ -100,7 +100,7 @@ static long peak_kilobytes(const char *operations, const char *shape) {
 }
 
 Test(monitor, ten_times_the_operations_take_no_more_memory) {
-#if defined __SANITIZE_ADDRESS__ || defined __SANITIZE_THREAD__
+#ifdef __SANITIZE_ADDRESS__
     cr_skip_test("a sanitizer holds on to freed memory");
 #endif
     const char *shapes[] = {"--unknown 1%", "-k 8 --stale 100%", "--reads 100%"};
