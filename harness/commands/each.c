@@ -43,15 +43,15 @@ static int is_visible(const struct dirent *entry) {
 /* Links to folders are not followed, so `latest` is not judged twice. */
 static void collect(batch *self, const char *path, int depth) {
     struct stat status;
-    if (!folder_exists(path) || history_folder_has_one(path)) {
-        bool linked = depth > 0 && folder_exists(path) && lstat(path, &status) == 0 &&
-                      S_ISLNK(status.st_mode);
-        if (!linked)
-            *LIST_ADD(self->items) = (item){string_copy(path), depth > 0 && !folder_exists(path) &&
-                                                                   !is_named_as_history(path)};
+    bool is_folder = folder_exists(path), is_inside = depth > 0;
+    if (is_folder && is_inside && (lstat(path, &status) != 0 || S_ISLNK(status.st_mode)))
+        return;
+    if (!is_folder || history_folder_has_one(path)) {
+        *LIST_ADD(self->items) =
+            (item){string_copy(path), is_inside && !is_folder && !is_named_as_history(path)};
         return;
     }
-    if (depth > DEEPEST || (depth > 0 && (lstat(path, &status) != 0 || S_ISLNK(status.st_mode))))
+    if (depth > DEEPEST)
         return;
     struct dirent **entries = NULL;
     int count = scandir(path, &entries, is_visible, versionsort);

@@ -10,7 +10,6 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -58,13 +57,6 @@ static void run_bare_loop(const char *url) {
 
 /* ---- Measuring ---- */
 
-static double cpu_of_children(void) {
-    struct rusage used;
-    getrusage(RUSAGE_CHILDREN, &used);
-    return (double)(used.ru_utime.tv_sec + used.ru_stime.tv_sec) +
-           (double)(used.ru_utime.tv_usec + used.ru_stime.tv_usec) / 1e6;
-}
-
 static double rate_of_bare_loop(const char *url) {
     int64_t start = kav_now();
     pid_t child = fork();
@@ -110,6 +102,23 @@ static pid_t start_nginx(int port) {
     return server;
 }
 
+static double time_of_event(const char *script) {
+    time_once(ARGV("sh", "-c", script), 30);
+    return figure_after("\"time\":");
+}
+
+/* One of several hosts only records, since its history cannot be judged alone. */
+static double rate_of_kav(const char *url, const char *ops, bool judged) {
+    time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32", "--reads",
+                   "100%", "--ops", ops, "--out", "run", judged ? NULL : "--host", "1/2",
+                   "--run-id", "bench"),
+              120);
+    double first = time_of_event("grep -m 1 '\"invoke\"' run/history.jsonl"),
+           last = time_of_event("tail run/history.jsonl | grep '\"ok\"' | tail -n 1");
+    time_once(ARGV("rm", "-rf", "run"), 30);
+    return REQUESTS * 1e9 / (last - first);
+}
+
 SECTION(driver, true) {
     puts("Reads a second from nginx, one thread and 32 connections (the goal is 0.9x the bare "
          "loop)");
@@ -120,26 +129,20 @@ SECTION(driver, true) {
     for (int i = 0; i < 50 && time_once(ARGV("wrk", "-t1", "-c32", "-d1s", key.text), 30).code; i++)
         usleep(100000);
     double wrk = figure_after("Requests/sec:");
-    double bare[ROUNDS], kav[ROUNDS], ratio[ROUNDS], cpu_ratio[ROUNDS];
-    for (int i = 0; i < ROUNDS; i++) {
-        time_once(ARGV("rm", "-rf", "run"), 30);
-        double before = cpu_of_children();
-        bare[i] = rate_of_bare_loop(key.text);
-        double between = cpu_of_children();
-        time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32",
-                       "--reads", "100%", "--ops", ops, "--json", "--out", "run"),
-                  120);
-        kav[i] = figure_after("\"throughput\":");
-        ratio[i] = kav[i] / bare[i];
-        cpu_ratio[i] = (cpu_of_children() - between) / (between - before);
-    }
+    double bare[ROUNDS], kav[ROUNDS], ratio[ROUNDS], checking[ROUNDS];
     time_once(ARGV("rm", "-rf", "run"), 30);
+    for (int i = 0; i < ROUNDS; i++) {
+        bare[i] = rate_of_bare_loop(key.text);
+        kav[i] = rate_of_kav(url, ops, true);
+        ratio[i] = kav[i] / bare[i];
+        checking[i] = kav[i] / rate_of_kav(url, ops, false);
+    }
     kill(server, SIGTERM);
     waitpid(server, NULL, 0);
-    printf("  wrk %.0f, a bare libcurl loop %.0f, kav %.0f while recording: %.2fx the bare loop\n"
-           "  the whole of kav run, with its check and reports, takes %.2fx the loop's CPU time\n",
+    printf("  wrk %.0f, a bare libcurl loop %.0f, kav %.0f while it records and checks: %.2fx the "
+           "bare loop\n  that is %.2fx its rate when it only records (the goal is 0.9x)\n",
            wrk, median_of(bare, ROUNDS), median_of(kav, ROUNDS), median_of(ratio, ROUNDS),
-           median_of(cpu_ratio, ROUNDS));
+           median_of(checking, ROUNDS));
     free(url);
     free(ops);
 }

@@ -183,8 +183,7 @@ Test(faults, running_out_of_files_heals_and_exits_with_3) {
     assert_healed();
 }
 
-#if !defined(__SANITIZE_ADDRESS__) &&                                                              \
-    !defined(__SANITIZE_THREAD__) /* they need the address space */
+#ifndef __SANITIZE_ADDRESS__ /* it needs the address space */
 Test(faults, running_out_of_memory_heals_and_exits_with_3) {
     write_workload_with_setting("");
     assert_exit(SHELL("sed -i 's/\"rate\"/\"keys\": 100000, \"value_size\": \"1M\", &/' w.json"),
