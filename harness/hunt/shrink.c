@@ -7,7 +7,8 @@ enum {
     MOST_TRIES = 4, /* of a candidate, those without evidence included */
     LEAST_PATIENCE = 6,
     MOST_PATIENCE = 96,
-    FINAL_MARGIN = 4, /* found.json has so many times the episodes that were seen to be enough */
+    FINAL_MARGIN = 4,  /* found.json has so many times the episodes that were seen to be enough */
+    MOST_SUSPECTS = 4, /* episodes that are each tried alone */
     MEASURING_TRIES = 10,
     GOOD_FAILS = 9, /* of those */
 };
@@ -90,9 +91,21 @@ static void offer_aimed(candidates *list, trial_plan plan, episode_target target
         offer(list, plan);
 }
 
+/* A fail may show some episodes after the one that caused it. The latest goes first. */
+static void offer_each_alone(candidates *list, const trial_plan *plan, int64_t patience) {
+    for (size_t back = 1; back <= MIN(plan->episode_count, MOST_SUSPECTS); back++) {
+        trial_plan alone = *plan;
+        alone.episodes[0] = plan->episodes[plan->episode_count - back];
+        alone.episode_count = 1;
+        offer(list, with_episodes(&alone, patience));
+    }
+}
+
 static void offer_tails(candidates *list, const finding *self, const menu *choices) {
     size_t count = self->plan.episode_count, begun = MIN(MAX((size_t)self->begun, 1), count);
-    for (size_t length = 1; length < 2 * begun; length *= 2)
+    trial_plan before = tail_of(self, begun);
+    offer_each_alone(list, &before, self->patience);
+    for (size_t length = 2; length < 2 * begun; length *= 2)
         offer(list, tail_of(self, MIN(length, begun)));
     if (count == 0)
         offer(list, with_episodes(&self->plan, self->patience));
@@ -290,6 +303,8 @@ static void offer_candidates(candidates *list, const finding *self, const menu *
     if (self->stage == STAGE_ISOLATE) {
         offer_tails(list, self, choices);
     } else if (self->stage == STAGE_DROP) {
+        if (plan.episode_count > 2)
+            offer_each_alone(list, &plan, self->patience / 2);
         offer_fewer_faults(list, &plan, choices);
     } else if (self->stage == STAGE_SHARPEN) {
         offer_sharper(list, self, choices);

@@ -73,6 +73,19 @@ step_rows trial_plan_rows(const trial_plan *self, const menu *choices) {
     return rows;
 }
 
+/* "The other nodes" means nothing before the episode's own target has been named. */
+static void add_target(buffer *out, const drawn_episode *whole, size_t place, const menu *choices) {
+    const drawn_step *one = &whole->steps[place];
+    const char *target = step_target(whole, place, choices);
+    if (place > 0 && strcmp(target, step_target(whole, 0, choices)) == 0)
+        buffer_add_text(out, "the first");
+    else if (place == 0 && one->aim != AT_TARGET && !step_item(one, choices)->nodes)
+        buffer_printf(out, "%s but %s", one->aim == AT_OTHERS ? "all" : "any node",
+                      target_words(target_names[whole->target]));
+    else
+        buffer_add_text(out, target_words(target));
+}
+
 static void add_step(buffer *out, const drawn_episode *whole, size_t place, const menu *choices) {
     static const char *const prepositions[] = {"of", "into", "out of"};
     const drawn_step *one = &whole->steps[place];
@@ -88,13 +101,12 @@ static void add_step(buffer *out, const drawn_episode *whole, size_t place, cons
     direction toward = shown_direction(one, choices);
     bool at = toward == DIRECTION_BOTH &&
               (item->one_node || effects & (EFFECT_DELAY | EFFECT_RESET | EFFECT_COMMAND));
-    if (!same)
-        buffer_printf(out, " %s %s", at ? "at" : prepositions[toward],
-                      place > 0 && strcmp(target, step_target(whole, 0, choices)) == 0
-                          ? "the first"
-                          : target_words(target));
-    else if (toward != DIRECTION_BOTH)
+    if (!same) {
+        buffer_printf(out, " %s ", at ? "at" : prepositions[toward]);
+        add_target(out, whole, place, choices);
+    } else if (toward != DIRECTION_BOTH) {
         buffer_printf(out, " %s", toward == DIRECTION_IN ? "inward" : "outward");
+    }
 }
 
 char *trial_plan_sentence(const trial_plan *self, const menu *choices) {
