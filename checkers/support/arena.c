@@ -3,7 +3,9 @@
 #include "checkers/support/numbers.h"
 
 #include <setjmp.h>
+#include <stdalign.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +17,8 @@
  * live check, whose windows are smaller, vary by a fifth. */
 #define LARGE (HUGE_PAGE / 2)
 #define MOST_SPARE_ROOM (32 * HUGE_PAGE)
+#define SMALL ((size_t)8 << 10)
+#define SMALL_SLAB (8 * SMALL)
 
 /* The sanitizer sees an overflow only in a block of its own. */
 #ifdef __SANITIZE_ADDRESS__
@@ -24,7 +28,8 @@
 #endif
 
 /* Large blocks are cut from slabs, which stay until the end: the kernel clears each fresh page, and
- * on a long history that would cost as much as the checking. */
+ * on a long history that would cost as much as the checking. So are small ones, as far as one small
+ * slab goes: on a short history, malloc() would take a tenth of the time. */
 typedef struct slab {
     struct slab *next;
     size_t size, used;
@@ -40,7 +45,7 @@ typedef struct {
 struct kav_arena {
     allocation *blocks;
     size_t count, capacity;
-    slab *slabs;
+    slab *slabs, *small;
     kav_error *error;
     jmp_buf *escape;
 };
@@ -79,6 +84,7 @@ bool arena_run(void (*job)(arena *memory, void *context), void *context, kav_err
         next = s->next;
         free(s);
     }
+    free(self.small);
     free(self.blocks);
     return finished;
 }
@@ -91,7 +97,21 @@ void arena_give_up(arena *self, const char *format, ...) {
     longjmp(*self->escape, 1);
 }
 
-static allocation cut_from_slab(arena *self, size_t bytes) {
+static allocation cut(slab *from, size_t bytes) {
+    from->used += bytes;
+    return (allocation){(char *)from + from->used - bytes, from};
+}
+
+static allocation take_small(arena *self, size_t bytes) {
+    bytes = roundup(MAX(bytes, 1), alignof(max_align_t));
+    if (!self->small && (self->small = malloc(SMALL_SLAB)))
+        *self->small = (slab){NULL, SMALL_SLAB, SLAB_ALIGNMENT};
+    return self->small && self->small->size - self->small->used >= bytes
+               ? cut(self->small, bytes)
+               : (allocation){malloc(bytes)};
+}
+
+static allocation take_large(arena *self, size_t bytes) {
     bytes = roundup(bytes, SLAB_ALIGNMENT);
     slab **place = &self->slabs;
     for (; *place && (*place)->size - (*place)->used < bytes; place = &(*place)->next)
@@ -102,8 +122,7 @@ static allocation cut_from_slab(arena *self, size_t bytes) {
             return (allocation){0};
         **place = (slab){NULL, size, SLAB_ALIGNMENT};
     }
-    (*place)->used += bytes;
-    return (allocation){(char *)*place + (*place)->used - bytes, *place};
+    return cut(*place, bytes);
 }
 
 void *arena_alloc(arena *self, size_t count, size_t size) {
@@ -115,8 +134,9 @@ void *arena_alloc(arena *self, size_t count, size_t size) {
         self->capacity = 2 * self->capacity + 32;
     }
     size_t bytes = count * size;
-    allocation block = USES_SLABS && bytes >= LARGE ? cut_from_slab(self, bytes)
-                                                    : (allocation){allocate_large(bytes)};
+    allocation block = USES_SLABS && bytes >= LARGE   ? take_large(self, bytes)
+                       : USES_SLABS && bytes <= SMALL ? take_small(self, bytes)
+                                                      : (allocation){allocate_large(bytes)};
     if (!block.start)
         arena_give_up(self, "out of memory");
     self->blocks[self->count++] = block;

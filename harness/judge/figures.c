@@ -6,6 +6,8 @@
 
 enum { MOST_ERRORS_LISTED = 20, CURVE_WIDTH = 4 /* buckets in a point of the curve */ };
 
+enum { ZERO_RUN = 128 }; /* most buckets are empty, and are skipped so many at a time */
+
 /* `width` buckets of a histogram make one of the counts. */
 static int64_t quantile(const uint64_t *counts, size_t width, double share) {
     size_t length = HISTOGRAM_BUCKETS / width, at = counts_quantile(counts, length, share);
@@ -44,7 +46,11 @@ json_t *figures_latency_over_time(const tally *counted) {
 behind_list figures_versions_behind(const histogram *stale, int64_t fresh_reads) {
     behind_list list = {0};
     *LIST_ADD(list) = (behind_count){0, fresh_reads};
-    for (size_t bucket = 1; stale && bucket < HISTOGRAM_BUCKETS; bucket++)
+    static const uint64_t zeros[ZERO_RUN];
+    size_t end = stale ? HISTOGRAM_BUCKETS : 0;
+    while (end >= ZERO_RUN && memcmp(stale->counts + end - ZERO_RUN, zeros, sizeof zeros) == 0)
+        end -= ZERO_RUN;
+    for (size_t bucket = 1; bucket < end; bucket++)
         if (stale->counts[bucket])
             *LIST_ADD(list) =
                 (behind_count){(int64_t)histogram_floor(bucket), (int64_t)stale->counts[bucket]};
