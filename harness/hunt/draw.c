@@ -8,7 +8,7 @@
 #define LEAST_TRIAL (3 * SECOND)
 #define LEAST_GAP (30 * MILLISECOND)
 
-enum { MOST_KEYS = 16 };
+enum { MOST_KEYS = 16, DIRECTIONS = 3 };
 
 typedef struct {
     rng *random;
@@ -60,7 +60,7 @@ static drawn_step draw_step(const dice *self, const drawn_episode *whole, bool f
     drawn_step drawn = {.choice = draw_choice(self, whole),
                         .aim = first ? AT_TARGET
                                      : later_aims[rng_below(self->random, COUNT_OF(later_aims))],
-                        .toward = (direction)rng_below(self->random, 3),
+                        .toward = (direction)rng_below(self->random, DIRECTIONS),
                         .hold = draw_size(self),
                         .by = draw_size(self),
                         .wait = draw_wait(self),
@@ -81,10 +81,8 @@ static episode_target draw_target(const dice *self) {
 
 static drawn_episode draw_episode(const dice *self) {
     static const size_t counts[] = {1, 2, 2, 3};
-    drawn_episode drawn = {
-        .target = draw_target(self),
-        .pick = (int64_t)rng_below(self->random, 720),
-    };
+    drawn_episode drawn = {.target = draw_target(self),
+                           .pick = (int64_t)rng_below(self->random, 720)};
     for (size_t count = counts[rng_below(self->random, COUNT_OF(counts))]; drawn.step_count < count;
          drawn.step_count++)
         drawn.steps[drawn.step_count] = draw_step(self, &drawn, drawn.step_count == 0);
@@ -144,7 +142,7 @@ static void vary_episode(const dice *self, drawn_episode *changed) {
     else if (roll < 15)
         one->ramp = one->ramp ? 0 : draw_ramp(self, one->by);
     else if (roll < 16)
-        one->toward = (direction)rng_below(self->random, 3);
+        one->toward = (direction)rng_below(self->random, DIRECTIONS);
     else if (roll < 17)
         one->stays = !one->stays;
     else if (roll < 18)
@@ -162,6 +160,9 @@ static trial_plan vary_setting(dice *self, const trial_plan *parent) {
                                       : log_uniform(self->random, 0.7, 2),
                            self->choices);
     self->scale = varied.scale;
+    /* What some node showed, it may have shown because it led. */
+    if (varied.episodes[0].target == TARGET_ANY && rng_chance(self->random, 0.5))
+        varied.episodes[0].target = TARGET_LEADER;
     drawn_load fresh = draw_load(self), *load = &varied.load;
     if (rng_chance(self->random, 0.3))
         load->clients = fresh.clients, load->apart = fresh.apart;
@@ -182,25 +183,34 @@ static drawn_episode next_episode(const dice *self, const drawn_episode *parent)
     return next;
 }
 
+static void set_pace(trial_plan *plan, pace learnt) {
+    plan->repeats = 1;
+    plan->episode_count = 0;
+    plan->load.least_timeout = 4 * learnt.latency;
+    plan->tail = learnt.recovery * 3 / 2 + 2 * LEAST_GAP;
+    plan->gap = LEAST_GAP + MIN(learnt.recovery, 2 * plan->scale);
+}
+
+/* Returns whether to add another. A trial should be long enough that most of its time is spent
+ * under faults. */
+static bool add_episode(trial_plan *plan, drawn_episode added, const menu *choices, pace learnt,
+                        int64_t room) {
+    int64_t enough =
+        MAX(MIN(LEAST_TRIAL, 4 * choices->longest), 3 * (learnt.overhead + plan->tail));
+    plan->episodes[plan->episode_count++] = added;
+    int64_t length = trial_plan_length(plan, choices);
+    plan->episode_count -= length > room;
+    return length <= room && length < enough && plan->episode_count < MOST_EPISODES;
+}
+
 static trial_plan draw_within(dice *self, const trial_plan *parent, pace learnt, int64_t room) {
     trial_plan plan = parent ? vary_setting(self, parent)
                              : (trial_plan){.scale = self->scale, .load = draw_load(self)};
     drawn_episode model = plan.episodes[0];
-    plan.repeats = 1;
-    plan.load.least_timeout = 4 * learnt.latency;
-    plan.tail = learnt.recovery * 3 / 2 + 2 * LEAST_GAP;
-    plan.gap = LEAST_GAP + MIN(learnt.recovery, 2 * plan.scale);
-    /* Long enough that most of its time is spent under faults. */
-    int64_t enough =
-        MAX(MIN(LEAST_TRIAL, 4 * self->choices->longest), 3 * (learnt.overhead + plan.tail));
-    for (plan.episode_count = 0; plan.episode_count < MOST_EPISODES;) {
-        plan.episodes[plan.episode_count++] = next_episode(self, parent ? &model : NULL);
-        if (trial_plan_length(&plan, self->choices) > room)
-            plan.episode_count--;
-        else if (trial_plan_length(&plan, self->choices) < enough)
-            continue;
-        break;
-    }
+    set_pace(&plan, learnt);
+    while (
+        add_episode(&plan, next_episode(self, parent ? &model : NULL), self->choices, learnt, room))
+        ;
     return plan;
 }
 
@@ -212,6 +222,53 @@ trial_plan draw_trial(rng *random, const menu *choices, const trial_plan *parent
     trial_plan plan = draw_within(&self, parent, learnt, room);
     while (plan.episode_count == 0 && (self.scale /= 2) >= SHORTEST_STEP / 2)
         plan = draw_within(&self, NULL, learnt, room);
+    return plan;
+}
+
+int64_t draw_pair_count(const menu *choices) {
+    return DIRECTIONS * (int64_t)choices->kinds.count;
+}
+
+trial_plan draw_pairs(const menu *choices, const trial_plan *parent, int64_t *left, pace learnt,
+                      int64_t time_left) {
+    trial_plan plan = *parent;
+    /* Brief pairs show the same signs sooner, and doubling does the rest. */
+    double brief = (double)choices->longest / 40 / (double)plan.episodes[0].steps[0].by;
+    trial_plan_stretch(&plan, MIN(brief, 1), choices);
+    drawn_episode model = plan.episodes[0];
+    /* A reader that gave up under the first step could show nothing under the second. */
+    plan.load.read_timeout =
+        MAX(plan.load.read_timeout, menu_fit(choices, 3 * (double)model.steps[0].by));
+    set_pace(&plan, learnt);
+    for (bool more = true; more && *left > 0;) {
+        drawn_episode pair = model;
+        drawn_step *first = &pair.steps[0], *second = &pair.steps[1];
+        --*left;
+        first->stays = true;
+        *second = (drawn_step){.choice = *left / DIRECTIONS,
+                               .aim = first->aim,
+                               .toward = (direction)(*left % DIRECTIONS),
+                               .wait = first->by,
+                               .hold = menu_fit(choices, 1.5 * (double)first->by),
+                               .by = first->by};
+        pair.step_count = 2;
+        if (second->choice == first->choice ||
+            (second->toward != DIRECTION_BOTH && !step_item(second, choices)->turns))
+            continue;
+        episode_fit_menu(&pair, choices);
+        more = add_episode(&plan, pair, choices, learnt, time_left - learnt.overhead);
+    }
+    return plan;
+}
+
+trial_plan draw_doubled(const menu *choices, const trial_plan *parent, pace learnt,
+                        int64_t time_left) {
+    trial_plan plan = *parent;
+    trial_plan_stretch(&plan, 2, choices);
+    drawn_episode model = plan.episodes[0];
+    set_pace(&plan, learnt);
+    while (add_episode(&plan, model, choices, learnt, time_left - learnt.overhead))
+        ;
     return plan;
 }
 

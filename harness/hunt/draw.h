@@ -16,6 +16,15 @@ typedef struct {
  * and has no episode if none fits. */
 trial_plan draw_trial(rng *random, const menu *choices, const trial_plan *parent, pace learnt,
                       int64_t time_left);
+/* How many kinds and directions there are, to put on top of a step. */
+int64_t draw_pair_count(const menu *choices);
+/* The one step of `parent` under each of the next of those, as far as they fit into a trial. It
+ * counts `*left` down. */
+trial_plan draw_pairs(const menu *choices, const trial_plan *parent, int64_t *left, pace learnt,
+                      int64_t time_left);
+/* The episode of `parent`, with all its times doubled. */
+trial_plan draw_doubled(const menu *choices, const trial_plan *parent, pace learnt,
+                        int64_t time_left);
 /* No faults, and a plain load for `length`. */
 trial_plan draw_calm_trial(const menu *choices, int64_t length);
 

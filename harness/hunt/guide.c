@@ -1,6 +1,7 @@
 #include "harness/hunt/guide.h"
 
 #include "checkers/support/numbers.h"
+#include "harness/hunt/draw.h"
 
 /* Errors are the store's own text, of which there may be no end. */
 enum { MOST_LEADS = 200 };
@@ -10,12 +11,15 @@ enum { MOST_LEADS = 200 };
 #define BLIND_SHARE 0.25
 /* A smaller gain may be noise. */
 #define BETTER 1.15
+/* Of an endured step, until it has been paired with every kind. */
+#define PAIRING_INTEREST 40.0
 
 // clang-format off
 static const schema lead_schema = SCHEMA_STRUCT(lead,
     MEMBER(lead, seen, "", sign_schema),
     MEMBER(lead, plan, "plan", trial_plan_schema),
-    MEMBER(lead, tries, "tries", schema_integer));
+    MEMBER(lead, tries, "tries", schema_integer),
+    MEMBER(lead, pairs_left, "pairs_left", schema_integer));
 const schema leads_schema = SCHEMA_LIST(lead_schema);
 // clang-format on
 
@@ -30,20 +34,26 @@ static lead *lead_for(leads *self, const sign *seen) {
     return added;
 }
 
-void guide_learn(leads *self, const trial_plan *plan, const playback *played) {
+void guide_learn(leads *self, const trial_plan *plan, const playback *played, const menu *choices) {
     LIST_EACH (one, played->signs) {
         lead *kept = lead_for(self, one);
         if (!kept)
             continue;
-        const drawn_episode *shown = &plan->episodes[one->episode];
+        drawn_episode shown = plan->episodes[one->episode];
+        if (one->endured) {
+            shown.steps[0] = shown.steps[one->step];
+            shown.step_count = 1;
+        }
         bool better = (double)one->size > BETTER * (double)kept->seen.size;
         /* Taking an equal lets the rest of the plan drift, so that its variations are new ones. */
         bool equal = BETTER * (double)one->size >= (double)kept->seen.size &&
-                     shown->step_count <= kept->plan.episodes[0].step_count;
+                     shown.step_count <= kept->plan.episodes[0].step_count;
         if (!better && !equal)
             continue;
+        if (one->endured && kept->seen.size < 0)
+            kept->pairs_left = draw_pair_count(choices);
         kept->plan = *plan;
-        kept->plan.episodes[0] = *shown;
+        kept->plan.episodes[0] = shown;
         kept->plan.episode_count = 1;
         kept->seen.size = MAX(kept->seen.size, one->size);
         kept->tries = better ? 0 : kept->tries;
@@ -52,15 +62,17 @@ void guide_learn(leads *self, const trial_plan *plan, const playback *played) {
 
 /* Among signs of one interest, a small one is probably noise. */
 static double weight_of(const lead *self, const leads *all) {
+    if (self->pairs_left > 0)
+        return PAIRING_INTEREST;
     int64_t largest = 1;
     LIST_EACH (other, *all)
         if (other->seen.interest == self->seen.interest)
             largest = MAX(largest, other->seen.size);
     double share = self->seen.size > 0 ? (double)self->seen.size / (double)largest : 1;
-    return share * (double)self->seen.interest / sqrt((double)self->tries + 1);
+    return sqrt(share) * (double)self->seen.interest / sqrt((double)self->tries + 1);
 }
 
-const trial_plan *guide_choose(leads *self, rng *random) {
+lead *guide_choose(leads *self, rng *random) {
     lead *chosen = NULL;
     double total = 0;
     LIST_EACH (one, *self) {
@@ -71,5 +83,5 @@ const trial_plan *guide_choose(leads *self, rng *random) {
     if (!chosen || rng_chance(random, MAX(BLIND_SHARE, BLIND_INTEREST / (BLIND_INTEREST + total))))
         return NULL;
     chosen->tries++;
-    return &chosen->plan;
+    return chosen;
 }

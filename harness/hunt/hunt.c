@@ -72,7 +72,8 @@ static bool plans_are_valid(const hunt *self) {
     const hunt_progress *saved = &self->state.progress;
     LIST_EACH (one, saved->promising)
         if (!trial_plan_is_valid(&one->plan, self->choices) || one->plan.episode_count != 1 ||
-            one->tries < 0 || one->seen.interest < 1)
+            one->tries < 0 || one->pairs_left > draw_pair_count(self->choices) ||
+            one->seen.interest < 1)
             return false;
     return !saved->shrinking || trial_plan_is_valid(&saved->shrinking->plan, self->choices);
 }

@@ -8,7 +8,7 @@
 /* A node that is cut off cannot know that it is up to date, so each answer that it gives rests on
  * an assumption: a lease, or messages from before the cut. The longer it goes on, the more likely
  * that is to break. Anything else only shows that a fault was felt. */
-enum { FELT = 1, ENDURED = 5, RISKY = 40, SUSPECT = 400 };
+enum { FELT = 1, ENDURED = 5, RISKY = 100, SUSPECT = 400 };
 
 enum { MOST_ERROR_BYTES = 60 };
 
@@ -58,6 +58,7 @@ static void note_start(const reading *self, const mark *started) {
                           .name = string_copy(get_text(about, "name")),
                           .nodes = string_copy(started->node),
                           .number = number,
+                          .place = place,
                           .on_leader = strcmp(target, target_names[TARGET_LEADER]) == 0,
                           .delays = item->kind->effects & EFFECT_DELAY,
                           .cuts_off = item->kind->effects == EFFECT_HOLD && !item->one_node &&
@@ -72,7 +73,9 @@ static void note_start(const reading *self, const mark *started) {
 /* Takes over the text. */
 static void note_sign(const reading *self, const played_step *under, int64_t interest, int64_t size,
                       char *text) {
-    sign seen = {text, size, interest, under->number % self->plan->episode_count};
+    sign seen = {text,         size,
+                 interest,     under->number % self->plan->episode_count,
+                 under->place, interest == ENDURED};
     LIST_EACH (known, self->out->signs)
         if (strcmp(known->text, text) == 0) {
             sign lesser = size > known->size ? *known : seen;
@@ -111,25 +114,37 @@ static void read_marks(const reading *self) {
     }
 }
 
+/* What else was on those nodes when the step began is the likely reason for a late answer. */
+static const char *beneath(const reading *self, const played_step *step) {
+    const played_step *before = step - 1;
+    bool overlaps = step->place > 0 && step > self->out->steps.items && before->end > step->start &&
+                    strcmp(before->nodes, step->nodes) == 0;
+    return overlaps ? before->kind : NULL;
+}
+
+static void note_late_answer(const reading *self, const played_step *under, int64_t interest,
+                             int64_t size, const char *what) {
+    const char *earlier = beneath(self, under);
+    note_sign(self, under, interest, size,
+              string_format("%s succeeded on %s this long into %s%s%s", what,
+                            under->on_leader ? "the leader" : "a node", under->kind,
+                            earlier ? ", on top of " : "", earlier ? earlier : ""));
+}
+
 /* Signs are told apart only where it matters, since each one has its share of the trials. */
 static void note_success(const reading *self, const played_step *under, const kav_op *op) {
-    const char *f = op->f == KAV_READ ? "read" : "write",
-               *node = under->on_leader ? "the leader" : "a node";
     /* Less may be only the time that a busy machine takes to get round to something. */
     int64_t least = self->plan->load.least_timeout / 2;
     bool cut = under->cuts_off && under->felt != KAV_NEVER;
     if (cut && op->start - under->felt > least)
-        note_sign(self, under, SUSPECT, op->start - under->felt,
-                  string_format("a %s began and succeeded on %s this long into %s", f, node,
-                                under->kind));
+        note_late_answer(self, under, SUSPECT, op->start - under->felt,
+                         op->f == KAV_READ ? "a read began and" : "a write began and");
     else if (cut && op->finish - under->felt > least)
-        note_sign(self, under, RISKY, op->finish - under->felt,
-                  string_format("an earlier request succeeded on %s this long into %s", node,
-                                under->kind));
+        note_late_answer(self, under, RISKY, op->finish - under->felt, "an earlier request");
     else if (under->delays && op->start > under->start && op->finish - op->start > least)
         note_sign(self, under, ENDURED, op->finish - op->start,
-                  string_format("a request took this long and succeeded on %s under %s", node,
-                                under->kind));
+                  string_format("a request took this long and succeeded on %s under %s",
+                                under->on_leader ? "the leader" : "a node", under->kind));
 }
 
 /* The details of an error, such as a port or an id, would make each one new. */

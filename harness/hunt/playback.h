@@ -8,16 +8,18 @@
 
 /* Something that a store did under a fault, short of failing. */
 typedef struct {
-    char *text;       /* "a read finished on the leader under partition out" */
-    int64_t size;     /* a time, where more is nearer to the store's limits; or 0 */
-    int64_t interest; /* how much such a thing suggests that a fail is near */
-    size_t episode;   /* its place in the plan */
+    char *text;           /* "a read finished on the leader under partition out" */
+    int64_t size;         /* a time, where more is nearer to the store's limits; or 0 */
+    int64_t interest;     /* how much such a thing suggests that a fail is near */
+    size_t episode, step; /* their places in the plan */
+    bool endured;         /* the store bore that step without an error */
 } sign;
 
 typedef struct {
     char *kind, *target; /* in words */
     char *name, *nodes;  /* as the history has them */
     size_t number;       /* of its episode, counting on through the repeats */
+    size_t place;        /* in that */
     bool on_leader, delays;
     bool cuts_off;      /* it keeps its nodes from a majority, at least one way */
     int64_t start, end; /* the end is the planned one at the latest: its mark follows the healing */

@@ -12,7 +12,7 @@
 #define MOST_RECOVERY (60 * SECOND)
 #define LEAST_LATENCY (12 * MILLISECOND)
 #define MOST_LATENCY (2 * SECOND)
-#define CPU_SHARE 0.75 /* of the machine, which trials may fill unless --jobs says otherwise */
+#define CPU_SHARE 0.9 /* of the machine, which trials may fill unless --jobs says otherwise */
 
 enum { CALM_TRIES = 3, MOST_DOUBTS = 8, MOST_JOBS_A_CORE = 4, MOST_REFUSALS = 5 };
 
@@ -91,7 +91,7 @@ static void learn(hunt *self, const trial *ended) {
     hunt_progress *progress = &self->state.progress;
     learn_pace(&progress->learnt, ended);
     fit_jobs(self, ended);
-    guide_learn(&progress->promising, &ended->plan, &ended->played);
+    guide_learn(&progress->promising, &ended->plan, &ended->played, self->choices);
 }
 
 static void count(hunt *self, trial *ended) {
@@ -156,13 +156,20 @@ static bool start_next(hunt *self) {
     hunt_progress *progress = &self->state.progress;
     rng random = rng_seeded((uint64_t)self->state.seed, (uint64_t)progress->draws);
     rng choosing = rng_seeded(~(uint64_t)self->state.seed, (uint64_t)progress->draws);
-    const trial_plan *parent =
-        self->options.guided ? guide_choose(&progress->promising, &choosing) : NULL;
+    lead *parent = self->options.guided ? guide_choose(&progress->promising, &choosing) : NULL;
     /* On staging, a check comes first. */
     int64_t reserve =
         self->pool.needs_check ? progress->learnt.overhead + progress->learnt.recovery * 2 : 0;
-    trial_plan plan = draw_trial(&random, self->choices, parent, progress->learnt,
-                                 (self->pool.deadline - kav_now() - reserve) * 19 / 20);
+    int64_t time_left = (self->pool.deadline - kav_now() - reserve) * 19 / 20;
+    trial_plan plan = {0};
+    if (parent && parent->pairs_left > 0)
+        plan = draw_pairs(self->choices, &parent->plan, &parent->pairs_left, progress->learnt,
+                          time_left);
+    else if (parent && parent->tries == 1 && parent->seen.size > 0)
+        plan = draw_doubled(self->choices, &parent->plan, progress->learnt, time_left);
+    if (plan.episode_count == 0)
+        plan = draw_trial(&random, self->choices, parent ? &parent->plan : NULL, progress->learnt,
+                          time_left);
     if (plan.episode_count == 0)
         return false;
     progress->draws++;

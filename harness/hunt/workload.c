@@ -64,7 +64,7 @@ static json_t *fault_json(const trial_plan *self, const menu *choices) {
 
 /* Enough that even brief faults meet operations, and little enough for many clusters at once. */
 static int64_t rate_for(int64_t scale) {
-    return (int64_t)fmin(fmax(20 / sqrt((double)MAX(scale, 1) / 1e9), 10), 30) * 10;
+    return (int64_t)fmin(fmax(12 / sqrt((double)MAX(scale, 1) / 1e9), 6), 30) * 10;
 }
 
 static void offer_load(json_t *out, const trial_plan *self, const menu *choices) {

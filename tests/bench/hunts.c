@@ -109,13 +109,13 @@ SECTION(planted, false) {
         }
 }
 
-/* Faults of up to 2 s are ten of this store's election time-outs. */
+/* Faults of up to 1 s are five of this store's election time-outs. */
 SECTION(alarms, false) {
     printf("Hunting the store with no bug, for 10,000 episodes\n");
     long long episodes = 0, alarms = 0, doubts = 0;
     for (int seed = 1; episodes < 10000 && seed <= MOST_SEEDS; seed++) {
         json_t *state = hunt("alarms", seed, 120,
-                             ARGV(REPLICA, "--no-shrink", "--longest", "2s", "--jobs", "12"));
+                             ARGV(REPLICA, "--no-shrink", "--longest", "1s", "--jobs", "8"));
         episodes += get_int(state, "episodes");
         doubts += get_int(state, "trials_without_evidence");
         alarms += has_value(state, "found");

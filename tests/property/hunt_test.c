@@ -187,16 +187,46 @@ Test(guidance, favours_the_episode_in_which_a_node_answered_longest_after_it_was
     leads promising = {0};
     for (plan.scale = 1; plan.scale <= 3; plan.scale++) {
         played.signs.items[0].size = plan.scale == 2 ? SECOND : SECOND / 2;
-        guide_learn(&promising, &plan, &played);
+        guide_learn(&promising, &plan, &played, choices);
     }
     int chosen[4] = {0};
     rng random = rng_seeded(1, 0);
     for (int i = 0; i < 100; i++) {
-        const trial_plan *parent = guide_choose(&promising, &random);
-        chosen[parent ? parent->scale : 0]++;
+        const lead *parent = guide_choose(&promising, &random);
+        chosen[parent ? parent->plan.scale : 0]++;
     }
     cr_assert(chosen[2] > 10 * chosen[3] && chosen[1] == 0 && chosen[0] > 10, "%d %d %d", chosen[0],
               chosen[2], chosen[3]);
     schema_release(&leads_schema, &promising);
     playback_free(&played);
+}
+
+Test(guidance, pairs_an_endured_step_once_with_each_other_kind_and_direction) {
+    const menu *choices =
+        menu_of("\"cluster\": \"etcd\", \"fault\": [\"delay\", \"partition\", \"kill\"]");
+    drawn_step delay = {
+        .choice = 0, .toward = DIRECTION_IN, .hold = SECOND, .by = 200 * MILLISECOND};
+    trial_plan plan = {
+        .scale = SECOND, .load = {.clients = 6, .keys = 1}, .repeats = 1, .episode_count = 1};
+    plan.episodes[0] =
+        (drawn_episode){TARGET_LEADER, 0, 2, {{.choice = 1, .hold = SECOND, .by = SECOND}, delay}};
+    sign slow = {"slow", SECOND, 5, .step = 1, .endured = true};
+    leads promising = {0};
+    guide_learn(&promising, &plan, &(playback){.signs = {&slow, 1}}, choices);
+    buffer tried = {0};
+    text_list seen = {0};
+    for (lead *only = promising.items; only->pairs_left > 0;) {
+        trial_plan pairs = draw_pairs(choices, &only->plan, &only->pairs_left, usual, 20 * SECOND);
+        if (pairs.episode_count > 0)
+            check_trial(&pairs, choices, &seen);
+        for (size_t i = 0; i < pairs.episode_count; i++) {
+            const drawn_step *steps = pairs.episodes[i].steps;
+            cr_assert(pairs.episodes[i].step_count == 2 && steps[0].by == delay.by);
+            buffer_printf(&tried, "%s;", (char *)keep(step_kind_text(&steps[1], choices)));
+        }
+    }
+    cr_assert_str_eq(tried.data, "kill;bridge;partition out;partition in;partition;");
+    buffer_free(&tried);
+    text_list_free(&seen);
+    schema_release(&leads_schema, &promising);
 }
