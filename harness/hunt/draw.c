@@ -232,9 +232,11 @@ int64_t draw_pair_count(const menu *choices) {
 trial_plan draw_pairs(const menu *choices, const trial_plan *parent, int64_t *left, pace learnt,
                       int64_t time_left) {
     trial_plan plan = *parent;
-    /* Brief pairs show the same signs sooner, and doubling does the rest. */
-    double brief = (double)choices->longest / 40 / (double)plan.episodes[0].steps[0].by;
-    trial_plan_stretch(&plan, MIN(brief, 1), choices);
+    /* Brief pairs show the same signs sooner, and doubling does the rest. But they must stand out
+     * from an ordinary answer's time. */
+    int64_t least = 8 * learnt.latency, by = plan.episodes[0].steps[0].by;
+    int64_t brief = MAX(MIN(by, choices->longest / 40), least);
+    trial_plan_stretch(&plan, (double)brief / (double)by, choices);
     drawn_episode model = plan.episodes[0];
     /* A reader that gave up under the first step could show nothing under the second. */
     plan.load.read_timeout =
