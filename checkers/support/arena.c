@@ -134,7 +134,8 @@ void *arena_alloc(arena *self, size_t count, size_t size) {
         self->capacity = 2 * self->capacity + 32;
     }
     size_t bytes = count * size;
-    allocation block = USES_SLABS && bytes >= LARGE   ? take_large(self, bytes)
+    bool large = bytes >= LARGE || (bytes > SMALL && self->slabs);
+    allocation block = USES_SLABS && large            ? take_large(self, bytes)
                        : USES_SLABS && bytes <= SMALL ? take_small(self, bytes)
                                                       : (allocation){allocate_large(bytes)};
     if (!block.start)

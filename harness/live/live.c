@@ -13,7 +13,7 @@ enum {
     LEAST_SHARE = 512,
     HELD_BY_MARGIN = 32, /* a window is full at so many times the whole margin */
     IDLE_BY_MARGIN = 16, /* a key is idle after so many times the margin went to others */
-    LIMBO_BY_MARGIN = 4,
+    LIMBO_BY_MARGIN = 1,
     LONGER_BY = 8,
     MOST_REREADS = 2,
     PROCESS_PLACES = 2 * LIMIT_CLIENTS,
