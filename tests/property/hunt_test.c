@@ -221,7 +221,7 @@ Test(guidance, pairs_an_endured_step_once_with_each_other_kind_and_direction) {
             check_trial(&pairs, choices, &seen);
         for (size_t i = 0; i < pairs.episode_count; i++) {
             const drawn_step *steps = pairs.episodes[i].steps;
-            cr_assert(pairs.episodes[i].step_count == 2 && steps[0].by == delay.by);
+            cr_assert(pairs.episodes[i].step_count == 2 && steps[0].by == LONGEST / 40);
             buffer_printf(&tried, "%s;", (char *)keep(step_kind_text(&steps[1], choices)));
         }
     }

@@ -5,7 +5,7 @@ $(BUILD)/kav-replica: $(call objects,$(call find,tests/replica,*.c))
 
 $(BUILD)/kav-tests $(BUILD)/kav-store-tests $(BUILD)/kav-bench: | $(BUILD)/kav-replica
 
-# The long measurements of hunts: about an hour and a half. ONLY picks among them.
+# The long measurements of hunts: about an hour. ONLY picks among them.
 .PHONY: hunts
 hunts:
 	@.ci/packages build test
