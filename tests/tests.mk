@@ -12,6 +12,9 @@ THREADED   := driver|operations|login|faults|fault_kinds|cluster|scale|each|evid
 ONLY       ?= @($(THREADED))/!(*_memory*)
 export TSAN_OPTIONS := halt_on_error=1 $(TSAN_OPTIONS)
 endif
+# gcc 12's sanitizers now and then misread where a loaded library's thread-local data lies, and the
+# search for leaks then crashes. It finds that data without this hook too.
+export ASAN_OPTIONS := intercept_tls_get_addr=0 $(ASAN_OPTIONS)
 # Many tests mostly wait, so one more runs than there are cores.
 RUN_TESTS = KAV=$(abspath $(BUILD)/kav) $(1) --timeout 300 --jobs $$(($(JOBS) + 1)) \
     $(if $(ONLY),--filter '$(ONLY)')

@@ -6,6 +6,7 @@
 #include "harness/store/network.h"
 #include "harness/store/version.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/queue.h>
 
@@ -59,6 +60,7 @@ static void answer(task *self, quorum_outcome outcome) {
     if ((outcome == QUORUM_VALUE || outcome == QUORUM_WRITTEN) && version_has_value(self->newest))
         given.tag = self->newest->tag;
     if (outcome == QUORUM_VALUE) {
+        assert(self->newest);
         given.value = self->newest->bytes;
         given.length = self->newest->length;
     }

@@ -110,7 +110,7 @@ child process_start(const char *const *argv) {
                      open(self.err_path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600)};
     setenv("KAV", format("%s", kav_path()), 1);
     /* A sanitizer's report must not look like the verdict "fail". */
-    setenv("ASAN_OPTIONS", "exitcode=99", 1);
+    setenv("ASAN_OPTIONS", "exitcode=99:intercept_tls_get_addr=0", 1); /* see tests.mk */
     setenv("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1", 1);
     setenv("XDG_STATE_HOME", scratch_path(".state"), 1);
     self.pid = fork();
