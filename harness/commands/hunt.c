@@ -87,7 +87,7 @@ static bool print_plan(const menu *choices, const origin *from, kav_error *error
     buffer kinds = {0};
     LIST_EACH (one, choices->kinds)
         buffer_printf(&kinds, "%s%s", kinds.length ? ", " : "", one->name);
-    console_note("The hunt draws from: %s. A trial might be:\n", buffer_text(&kinds));
+    console_note("The hunt draws from: %s. A trial might be:", buffer_text(&kinds));
     bool ok = run_print_plan(example, from, error);
     buffer_free(&kinds);
     json_decref(example);

@@ -28,10 +28,10 @@ void history_free(history *self) {
     catalog_free(&self->values);
     shelves_free(&self->store);
     table_free(&self->error_of);
-    for (mark *m = self->marks; m < self->marks + self->mark_count; m++) {
-        free(m->f);
-        free(m->value);
-        free(m->node);
+    for (size_t i = 0; i < self->mark_count; i++) {
+        free(self->marks[i].f);
+        free(self->marks[i].value);
+        free(self->marks[i].node);
     }
     for (size_t i = 0; i < self->file_count; i++) {
         free(self->files[i].path);
