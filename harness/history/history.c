@@ -223,7 +223,8 @@ void history_span(const history *self, int64_t *first, int64_t *last) {
 
 const mark *history_marks(const history *self, size_t *count) {
     *count = self->mark_count;
-    return self->marks;
+    static const mark none[1]; /* callers add the count, which C does not allow for NULL */
+    return self->marks ? self->marks : none;
 }
 
 const history_file *history_files(const history *self, size_t *count) {
