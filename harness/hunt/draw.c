@@ -8,7 +8,7 @@
 #define LEAST_TRIAL (3 * SECOND)
 #define LEAST_GAP (30 * MILLISECOND)
 
-enum { MOST_KEYS = 16, DIRECTIONS = 3 };
+enum { MOST_KEYS = 16, DIRECTIONS = DIRECTION_OUT + 1 };
 
 typedef struct {
     rng *random;

@@ -40,7 +40,7 @@ void guide_learn(leads *self, const trial_plan *plan, const playback *played, co
         if (!kept)
             continue;
         drawn_episode shown = plan->episodes[one->episode];
-        if (one->endured) {
+        if (one->interest == ENDURED) {
             shown.steps[0] = shown.steps[one->step];
             shown.step_count = 1;
         }
@@ -50,7 +50,7 @@ void guide_learn(leads *self, const trial_plan *plan, const playback *played, co
                      shown.step_count <= kept->plan.episodes[0].step_count;
         if (!better && !equal)
             continue;
-        if (one->endured && kept->seen.size < 0)
+        if (one->interest == ENDURED && kept->seen.size < 0)
             kept->pairs_left = draw_pair_count(choices);
         kept->plan = *plan;
         kept->plan.episodes[0] = shown;

@@ -5,11 +5,6 @@
 #include "harness/formats/load.h"
 #include "harness/hunt/wording.h"
 
-/* A node that is cut off cannot know that it is up to date, so each answer that it gives rests on
- * an assumption: a lease, or messages from before the cut. The longer it goes on, the more likely
- * that is to break. Anything else only shows that a fault was felt. */
-enum { FELT = 1, ENDURED = 5, RISKY = 100, SUSPECT = 400 };
-
 enum { MOST_ERROR_BYTES = 60 };
 
 // clang-format off
@@ -73,9 +68,7 @@ static void note_start(const reading *self, const mark *started) {
 /* Takes over the text. */
 static void note_sign(const reading *self, const played_step *under, int64_t interest, int64_t size,
                       char *text) {
-    sign seen = {text,         size,
-                 interest,     under->number % self->plan->episode_count,
-                 under->place, interest == ENDURED};
+    sign seen = {text, size, interest, under->number % self->plan->episode_count, under->place};
     LIST_EACH (known, self->out->signs)
         if (strcmp(known->text, text) == 0) {
             sign lesser = size > known->size ? *known : seen;
@@ -116,9 +109,10 @@ static void read_marks(const reading *self) {
 
 /* What else was on those nodes when the step began is the likely reason for a late answer. */
 static const char *beneath(const reading *self, const played_step *step) {
+    if (step->place == 0 || step == self->out->steps.items)
+        return NULL;
     const played_step *before = step - 1;
-    bool overlaps = step->place > 0 && step > self->out->steps.items && before->end > step->start &&
-                    strcmp(before->nodes, step->nodes) == 0;
+    bool overlaps = before->end > step->start && strcmp(before->nodes, step->nodes) == 0;
     return overlaps ? before->kind : NULL;
 }
 

@@ -6,13 +6,17 @@
 #include "harness/hunt/schedule.h"
 #include "harness/result/result.h"
 
+/* A node that is cut off cannot know that it is up to date, so each answer that it gives rests on
+ * an assumption: a lease, or messages from before the cut. The longer it goes on, the more likely
+ * that is to break. Anything else only shows that a fault was felt, or borne without an error. */
+enum { FELT = 1, ENDURED = 5, RISKY = 100, SUSPECT = 400 };
+
 /* Something that a store did under a fault, short of failing. */
 typedef struct {
     char *text;           /* "a read finished on the leader under partition out" */
     int64_t size;         /* a time, where more is nearer to the store's limits; or 0 */
     int64_t interest;     /* how much such a thing suggests that a fail is near */
     size_t episode, step; /* their places in the plan */
-    bool endured;         /* the store bore that step without an error */
 } sign;
 
 typedef struct {

@@ -210,7 +210,7 @@ Test(guidance, pairs_an_endured_step_once_with_each_other_kind_and_direction) {
         .scale = SECOND, .load = {.clients = 6, .keys = 1}, .repeats = 1, .episode_count = 1};
     plan.episodes[0] =
         (drawn_episode){TARGET_LEADER, 0, 2, {{.choice = 1, .hold = SECOND, .by = SECOND}, delay}};
-    sign slow = {"slow", SECOND, 5, .step = 1, .endured = true};
+    sign slow = {"slow", SECOND, ENDURED, .step = 1};
     leads promising = {0};
     guide_learn(&promising, &plan, &(playback){.signs = {&slow, 1}}, choices);
     buffer tried = {0};
