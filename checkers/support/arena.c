@@ -125,6 +125,14 @@ static allocation take_large(arena *self, size_t bytes) {
     return cut(*place, bytes);
 }
 
+static allocation take(arena *self, size_t bytes) {
+    if (USES_SLABS && bytes <= SMALL)
+        return take_small(self, bytes);
+    if (USES_SLABS && (bytes >= LARGE || self->slabs))
+        return take_large(self, bytes);
+    return (allocation){allocate_large(bytes)};
+}
+
 void *arena_alloc(arena *self, size_t count, size_t size) {
     if (self->count == self->capacity) {
         allocation *blocks = reallocarray(self->blocks, 2 * self->capacity + 32, sizeof *blocks);
@@ -133,11 +141,7 @@ void *arena_alloc(arena *self, size_t count, size_t size) {
         self->blocks = blocks;
         self->capacity = 2 * self->capacity + 32;
     }
-    size_t bytes = count * size;
-    bool large = bytes >= LARGE || (bytes > SMALL && self->slabs);
-    allocation block = USES_SLABS && large            ? take_large(self, bytes)
-                       : USES_SLABS && bytes <= SMALL ? take_small(self, bytes)
-                                                      : (allocation){allocate_large(bytes)};
+    allocation block = take(self, count * size);
     if (!block.start)
         arena_give_up(self, "out of memory");
     self->blocks[self->count++] = block;

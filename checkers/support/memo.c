@@ -19,7 +19,7 @@ static void *memo_allocate(memo *self, size_t bytes) {
     if (bytes > self->allowance)
         return NULL;
     self->allowance -= bytes;
-    return arena_zeroed(self->memory, bytes, 1);
+    return arena_alloc(self->memory, bytes, 1);
 }
 
 static void memo_link(memo *self, memo_entry *entry) {
@@ -33,7 +33,7 @@ static bool memo_grow(memo *self) {
     memo_entry **old = self->buckets, **fresh = memo_allocate(self, count * sizeof(memo_entry *));
     if (!fresh)
         return false;
-    self->buckets = fresh;
+    self->buckets = memset(fresh, 0, count * sizeof(memo_entry *));
     self->bucket_count = count;
     for (size_t i = 0; i < old_count; i++)
         for (memo_entry *entry = old[i], *next; entry; entry = next) {
@@ -49,7 +49,7 @@ static bool memo_next_pool(memo *self, size_t bytes) {
         size_t size = MAX(bytes, MIN(4096 + 32 * self->count, (size_t)2 << 20) - sizeof **next);
         if (!(*next = memo_allocate(self, sizeof **next + size)))
             return false;
-        (*next)->size = size;
+        **next = (memo_pool){.size = size};
     }
     self->pool = *next;
     self->pool_used = 0;

@@ -2,7 +2,6 @@
 
 #include "checkers/support/numbers.h"
 
-#include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
 
@@ -25,11 +24,30 @@ static void *loop_thread(void *argument) {
     return NULL;
 }
 
+/* Linux may queue a new thread behind its busy creator for milliseconds while a core is idle, which
+ * is most of a small check. Barring the creator's core for a moment moves it at once. */
+bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument) {
+    cpu_set_t allowed, others;
+    pthread_attr_t elsewhere;
+    int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0 ||
+        CPU_COUNT(&allowed) < 2 || pthread_attr_init(&elsewhere) != 0)
+        return pthread_create(thread, NULL, run, argument) == 0;
+    others = allowed;
+    CPU_CLR((size_t)here, &others);
+    pthread_attr_setaffinity_np(&elsewhere, sizeof others, &others);
+    bool started = pthread_create(thread, &elsewhere, run, argument) == 0;
+    pthread_attr_destroy(&elsewhere);
+    if (started)
+        pthread_setaffinity_np(*thread, sizeof allowed, &allowed);
+    return started;
+}
+
 void kav_parallel(unsigned threads, size_t count, kav_task *task, void *context) {
     loop self = {.task = task, .context = context, .count = count, .next_worker = 1};
     pthread_t others[KAV_MAX_THREADS];
     size_t wanted = MIN(MIN(threads, KAV_MAX_THREADS), count), started = 0;
-    while (started + 1 < wanted && pthread_create(&others[started], NULL, loop_thread, &self) == 0)
+    while (started + 1 < wanted && kav_thread_start(&others[started], loop_thread, &self))
         started++;
     loop_work(&self, 0);
     while (started > 0)

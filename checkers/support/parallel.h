@@ -2,6 +2,8 @@
 #ifndef KAV_SUPPORT_PARALLEL_H
 #define KAV_SUPPORT_PARALLEL_H
 
+#include <pthread.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define KAV_MAX_THREADS 256
@@ -15,5 +17,8 @@ void kav_parallel(unsigned threads, size_t count, kav_task *task, void *context)
 
 /* How many cores this process may use. */
 unsigned kav_cores(void);
+
+/* Starts a thread that is to work beside its creator. False if it cannot. */
+bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
 
 #endif

@@ -38,6 +38,12 @@ void sort_timed(timed *items, size_t count, timed *spare) {
 }
 
 uint32_t count_below(const int64_t *times, uint32_t count, int64_t limit, uint32_t hint) {
+    if (count <= 16) {
+        uint32_t below = 0;
+        for (uint32_t i = 0; i < count; i++)
+            below += times[i] < limit;
+        return below;
+    }
     /* Gallop outwards until the answer lies in [low, high], then bisect without branches. */
     uint32_t middle = MIN(hint, count), low = middle - MIN(middle, 8),
              high = MIN(middle + 8, count);

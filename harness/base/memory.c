@@ -26,9 +26,7 @@ void *memory_resize(void *block, size_t count, size_t size) {
     return or_exit(reallocarray(block, MAX(count, 1), size));
 }
 
-void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size) {
-    if (block && needed <= *capacity)
-        return block;
+void *memory_grow(void *block, size_t *capacity, size_t needed, size_t size) {
     *capacity = MAX(MAX(needed, 8), 2 * *capacity);
     return memory_resize(block, *capacity, size);
 }

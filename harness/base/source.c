@@ -12,7 +12,13 @@
 #include <unistd.h>
 #include <zstd.h>
 
-enum { CHUNK = 1 << 16, HEAD = 1 << 12, MAGIC_BYTES = 4, PAUSE_MILLISECONDS = 50 };
+enum {
+    CHUNK = 1 << 16,
+    PIPE_BYTES = 1 << 20,
+    HEAD = 1 << 12,
+    MAGIC_BYTES = 4,
+    PAUSE_MILLISECONDS = 50
+};
 
 /* Bytes that wait between two stages. */
 typedef struct {
@@ -231,6 +237,8 @@ source *source_follow(const char *path, const char *encoding, source_pause *paus
     self->file = file;
     /* Standard input ends where it ends, as a pipe does, even if a file was put behind it. */
     self->regular = S_ISREG(status.st_mode) && !piped;
+    if (S_ISFIFO(status.st_mode)) /* both ends wake less often; a refusal does no harm */
+        fcntl(file, F_SETPIPE_SZ, PIPE_BYTES);
     self->pause = pause;
     self->context = context;
     self->size = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;

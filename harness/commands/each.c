@@ -41,9 +41,9 @@ static int is_visible(const struct dirent *entry) {
 }
 
 /* Links to folders are not followed, so `latest` is not judged twice. */
-static void collect(batch *self, const char *path, int depth) {
+static void collect(batch *self, const char *path, bool is_file, int depth) {
     struct stat status;
-    bool is_folder = folder_exists(path), is_inside = depth > 0;
+    bool is_folder = !is_file && folder_exists(path), is_inside = depth > 0;
     if (is_folder && is_inside && (lstat(path, &status) != 0 || S_ISLNK(status.st_mode)))
         return;
     if (!is_folder || history_folder_has_one(path)) {
@@ -59,7 +59,7 @@ static void collect(batch *self, const char *path, int depth) {
         *LIST_ADD(self->items) = (item){string_copy(path)};
     for (int i = 0; i < count; i++) {
         char *inside = string_copy(path_join(path, entries[i]->d_name).text);
-        collect(self, inside, depth + 1);
+        collect(self, inside, entries[i]->d_type == DT_REG, depth + 1);
         free(inside);
         free(entries[i]);
     }
@@ -141,7 +141,7 @@ int check_each(char *const *paths, size_t count, const judge_options *options, b
     if (!options->max_memory)
         memory_keep_freed();
     for (size_t i = 0; i < count; i++)
-        collect(&self, paths[i], 0);
+        collect(&self, paths[i], false, 0);
     unsigned cores = options->load.threads ? options->load.threads : kav_cores();
     unsigned at_once = options->max_memory ? 1 : (unsigned)MAX(MIN(cores, self.items.count), 1);
     self.options.load.threads = cores / at_once;

@@ -99,7 +99,11 @@ INLINE uint32_t find_key(assembler *self, const event *e) {
 
 /* Among keyed operations, one that never named its key shows nothing. */
 static uint32_t find_unsaid_key(assembler *self) {
-    return self->style == KEYS_IN_VALUE ? KEY_SKIPPED : find_key(self, &(event){0});
+    if (self->style == KEYS_IN_VALUE)
+        return KEY_SKIPPED;
+    if (self->unsaid_key == KEY_UNSAID)
+        self->unsaid_key = find_key(self, &(event){0});
+    return self->unsaid_key;
 }
 
 static seat *add_process(assembler *self, scalar name) {
@@ -125,7 +129,7 @@ static bool set_node(assembler *self, const event *e, kav_op *op, kav_error *err
 /* ---- The sink ---- */
 
 static void note_process(assembler *self, const event *e, const seat *p) {
-    if (p->op.process)
+    if (p->op.process && p->op.process < NUMBERED_PROCESSES)
         recent_note(&self->out->values.latest, note_of_process(p->op.process), e->process);
 }
 
@@ -332,6 +336,7 @@ void assembler_begin(assembler *self) {
     assert(self->out->values.forgets == (self->sink != NULL));
     self->file = history_add_file(self->out, self->path, self->first_index);
     self->file->is_run = self->is_run;
+    self->unsaid_key = KEY_UNSAID;
     self->first_time = self->file->start;
     self->last_time = self->file->end;
     self->fingerprint = self->out->fingerprint;

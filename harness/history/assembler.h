@@ -27,6 +27,7 @@ typedef struct {
     uint64_t events, line, style_line, clock_line, fingerprint;
     int64_t next_index, first_time, last_time;
     size_t longest_written; /* as text; kept only for a sink */
+    uint32_t unsaid_key;    /* of operations that name none; KEY_UNSAID before the first */
     uint8_t clock;          /* time_kind, once `clock_line` is set */
     bool over_limit;
 } assembler;

@@ -33,6 +33,9 @@ static inline uint64_t note_of_process(uint32_t process) {
     return token_tagged(TAG_NONE, 2 * (uint64_t)process);
 }
 
+/* Most processes need no note: they are named by a small number, which is added to this. */
+#define NUMBERED_PROCESSES (UINT32_C(1) << 31)
+
 static inline uint64_t note_of_error(const kav_op *op) {
     return token_tagged(TAG_NONE, 2 * (uint64_t)op->index + 1);
 }

@@ -65,6 +65,9 @@ history_file *history_add_file(history *self, const char *path, int64_t first_in
 }
 
 uint32_t history_add_process(history *self, scalar name) {
+    if (self->values.forgets && name.kind == SCALAR_INTEGER &&
+        (uint64_t)name.integer < NUMBERED_PROCESSES)
+        return NUMBERED_PROCESSES + (uint32_t)name.integer;
     if (!self->values.forgets) {
         buffer text = {0};
         if (self->file_count > 1) { /* keep the processes of separate files apart */
@@ -174,6 +177,8 @@ scalar history_value(const history *self, kav_value value) {
 }
 
 scalar history_process(const history *self, uint32_t process) {
+    if (self->values.forgets && process >= NUMBERED_PROCESSES)
+        return scalar_integer(process - NUMBERED_PROCESSES);
     if (self->values.forgets)
         return recent_find(&self->values.latest, note_of_process(process));
     assert(process < self->process_count);

@@ -48,7 +48,7 @@ static inline void roster_prefetch(const roster *self, uint64_t number) {
 /* Both may move the seats. */
 seat *roster_add(roster *self, kav_value name, uint32_t process);
 /* Once there are many, forgets idle processes, so that their number stays bounded. Those go first
- * whose last outcome was unknown, since by Jepsen's rule they never come back. One that does is
+ * whose last outcome was unknown, since by Jepsen's rule they never come back. One that does may be
  * taken for a new process, which can hide a broken session guarantee but never make one up. */
 void roster_thin(roster *self);
 void roster_free(roster *self);

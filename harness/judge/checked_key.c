@@ -42,12 +42,12 @@ void key_add_witness(const checked_key *self, key_result *to) {
 
 static behind_list versions_behind(const checked_key *self) {
     const kav_result *checked = self->checked;
-    histogram *stale = memory_new(1, sizeof *stale);
+    histogram stale = {0};
     for (size_t i = 0; i < self->count; i++)
-        stale->counts[histogram_bucket(checked->behind[i])]++;
+        histogram_note(&stale, checked->behind[i]);
     behind_list list =
-        figures_versions_behind(stale, (int64_t)(checked->reads - checked->stale_reads));
-    free(stale);
+        figures_versions_behind(&stale, (int64_t)(checked->reads - checked->stale_reads));
+    free(stale.items);
     return list;
 }
 

@@ -6,12 +6,10 @@
 
 enum { MOST_ERRORS_LISTED = 20, CURVE_WIDTH = 4 /* buckets in a point of the curve */ };
 
-enum { ZERO_RUN = 128 }; /* most buckets are empty, and are skipped so many at a time */
-
-/* `width` buckets of a histogram make one of the counts. */
-static int64_t quantile(const uint64_t *counts, size_t width, double share) {
-    size_t length = HISTOGRAM_BUCKETS / width, at = counts_quantile(counts, length, share);
-    if (at == length)
+/* Each bucket may stand for `width` ordinary ones. */
+static int64_t quantile(const histogram *numbers, size_t width, double share) {
+    size_t at = histogram_quantile(numbers, share);
+    if (at == numbers->count)
         return UNMEASURED;
     uint64_t low = histogram_floor(at * width), high = histogram_floor((at + 1) * width);
     return (int64_t)(low + (high - low) / 2);
@@ -19,11 +17,10 @@ static int64_t quantile(const uint64_t *counts, size_t width, double share) {
 
 /* No percentile is greater than `most`, if that is known. */
 static percentiles percentiles_of(const histogram *numbers, int64_t most) {
-    const uint64_t *counts = numbers->counts;
-    int64_t max = quantile(counts, 1, 1);
+    int64_t max = quantile(numbers, 1, 1);
     max = most >= 0 && max >= 0 ? most : max;
-    return (percentiles){MIN(quantile(counts, 1, 0.5), max), MIN(quantile(counts, 1, 0.9), max),
-                         MIN(quantile(counts, 1, 0.99), max), max};
+    return (percentiles){MIN(quantile(numbers, 1, 0.5), max), MIN(quantile(numbers, 1, 0.9), max),
+                         MIN(quantile(numbers, 1, 0.99), max), max};
 }
 
 json_t *figures_latency_over_time(const tally *counted) {
@@ -35,7 +32,8 @@ json_t *figures_latency_over_time(const tally *counted) {
             uint64_t counts[COARSE_BUCKETS];
             for (size_t i = 0; i < COARSE_BUCKETS; i++)
                 counts[i] = counted->latencies[p][line / 2][i];
-            int64_t latency = quantile(counts, COARSE_WIDTH, line % 2 ? 0.99 : 0.5);
+            int64_t latency =
+                quantile(&(histogram){counts, COARSE_BUCKETS}, COARSE_WIDTH, line % 2 ? 0.99 : 0.5);
             json_array_append_new(series, schema_save(&schema_figure, &latency));
         }
         put(all, labels[line], series);
@@ -46,14 +44,10 @@ json_t *figures_latency_over_time(const tally *counted) {
 behind_list figures_versions_behind(const histogram *stale, int64_t fresh_reads) {
     behind_list list = {0};
     *LIST_ADD(list) = (behind_count){0, fresh_reads};
-    static const uint64_t zeros[ZERO_RUN];
-    size_t end = stale ? HISTOGRAM_BUCKETS : 0;
-    while (end >= ZERO_RUN && memcmp(stale->counts + end - ZERO_RUN, zeros, sizeof zeros) == 0)
-        end -= ZERO_RUN;
-    for (size_t bucket = 1; bucket < end; bucket++)
-        if (stale->counts[bucket])
+    for (size_t bucket = 1; bucket < stale->count; bucket++)
+        if (stale->items[bucket])
             *LIST_ADD(list) =
-                (behind_count){(int64_t)histogram_floor(bucket), (int64_t)stale->counts[bucket]};
+                (behind_count){(int64_t)histogram_floor(bucket), (int64_t)stale->items[bucket]};
     return list;
 }
 
@@ -117,29 +111,33 @@ static void add_counts(result *to, const tally *counted) {
 }
 
 static void add_latency(result *to, const tally *counted) {
-    histogram both = counted->latency[0];
-    for (size_t i = 0; i < HISTOGRAM_BUCKETS; i++)
-        both.counts[i] += counted->latency[1].counts[i];
+    histogram both = {0};
+    histogram_merge(&both, &counted->latency[0]);
+    histogram_merge(&both, &counted->latency[1]);
     to->latency = memory_new(1, sizeof *to->latency);
     *to->latency = (latencies){percentiles_of(&both, UNMEASURED),
                                percentiles_of(&counted->latency[0], UNMEASURED),
                                percentiles_of(&counted->latency[1], UNMEASURED)};
+    free(both.items);
 }
 
 static void add_ages(result *to, const tally *counted) {
-    histogram all = counted->ages;
-    all.counts[0] += (uint64_t)(to->stale.reads - to->stale.stale_reads);
+    histogram all = {0};
+    histogram_merge(&all, &counted->ages);
+    histogram_add(&all, 0, (uint64_t)(to->stale.reads - to->stale.stale_reads));
     to->ages = percentiles_of(&all, to->stale.age);
     to->stale_ages = percentiles_of(&counted->ages, to->stale.age);
+    free(all.items);
 
     to->fresh = memory_new(1, sizeof *to->fresh);
-    for (size_t first = 0; first < HISTOGRAM_BUCKETS - CURVE_WIDTH; first += CURVE_WIDTH) {
+    const histogram *fresh = &counted->since_write[0], *stale = &counted->since_write[1];
+    size_t end = MIN(MAX(fresh->count, stale->count), HISTOGRAM_BUCKETS - CURVE_WIDTH);
+    for (size_t first = 0; first < end; first += CURVE_WIDTH) {
         freshness_point point = {(int64_t)histogram_floor(first),
                                  (int64_t)histogram_floor(first + CURVE_WIDTH)};
         for (size_t i = first; i < first + CURVE_WIDTH; i++) {
-            point.reads +=
-                (int64_t)(counted->since_write[0].counts[i] + counted->since_write[1].counts[i]);
-            point.stale_reads += (int64_t)counted->since_write[1].counts[i];
+            point.reads += (int64_t)(histogram_count(fresh, i) + histogram_count(stale, i));
+            point.stale_reads += (int64_t)histogram_count(stale, i);
         }
         if (point.reads > 0)
             *LIST_ADD(to->fresh->curve) = point;

@@ -7,7 +7,6 @@
 /* The result must have its times, its faults and what its keys show together. */
 void figures_add(result *to, const tally *counted);
 
-/* `stale` may be NULL if it is empty. */
 behind_list figures_versions_behind(const histogram *stale, int64_t fresh_reads);
 /* For the report's charts. */
 json_t *figures_latency_over_time(const tally *counted);

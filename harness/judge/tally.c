@@ -11,6 +11,56 @@ enum { MOST_ERROR_KINDS = 10000 };
  * on. It is raised only when the next power is no longer than the final step. */
 enum { MOST_OPEN_PERIODS = 5 * MOST_PERIODS };
 
+/* The arrays of counts, under the names that they have in a shard's result. */
+static const struct {
+    const char *name;
+    enum { HISTOGRAM, SINGLE, BY_PERIOD } kind;
+    size_t offset;
+    bool released; /* every shard has it, however old */
+} arrays[] = {
+    {"read_latency", HISTOGRAM, offsetof(tally, latency[0]), true},
+    {"write_latency", HISTOGRAM, offsetof(tally, latency[1]), true},
+    {"behind", HISTOGRAM, offsetof(tally, behind), true},
+    {"reads_of_writes", SINGLE, offsetof(tally, reads_of_writes), true},
+    {"ages", HISTOGRAM, offsetof(tally, ages)},
+    {"fresh_since_write", HISTOGRAM, offsetof(tally, since_write[0])},
+    {"stale_since_write", HISTOGRAM, offsetof(tally, since_write[1])},
+    {"contested", SINGLE, offsetof(tally, contested)},
+    {"replaced", SINGLE, offsetof(tally, replaced)},
+    {"ok", BY_PERIOD, offsetof(period_counts, outcomes[KAV_OK]), true},
+    {"fail", BY_PERIOD, offsetof(period_counts, outcomes[KAV_FAILED]), true},
+    {"info", BY_PERIOD, offsetof(period_counts, outcomes[KAV_INFO]), true},
+    {"reads", BY_PERIOD, offsetof(period_counts, reads), true},
+    {"stale_reads", BY_PERIOD, offsetof(period_counts, stale_reads), true},
+    {"mismatches", BY_PERIOD, offsetof(period_counts, mismatches)},
+};
+
+static void *place_of(const tally *self, size_t array, size_t period) {
+    char *base = arrays[array].kind == BY_PERIOD ? (char *)&self->periods[period] : (char *)self;
+    return base + arrays[array].offset;
+}
+
+static size_t length_of(const tally *self, size_t array) {
+    if (arrays[array].kind == HISTOGRAM)
+        return ((histogram *)place_of(self, array, 0))->count;
+    return arrays[array].kind == BY_PERIOD ? self->period_count : 1;
+}
+
+static uint64_t *count_in(const tally *self, size_t array, size_t i) {
+    void *place = place_of(self, array, i);
+    return arrays[array].kind == HISTOGRAM ? &((histogram *)place)->items[i] : place;
+}
+
+/* False if the array can have no such entry. */
+static bool add_count(tally *self, size_t array, size_t i, uint64_t count) {
+    if (arrays[array].kind == HISTOGRAM && i < HISTOGRAM_BUCKETS)
+        histogram_extend(place_of(self, array, 0), i + 1);
+    if (i >= length_of(self, array))
+        return false;
+    *count_in(self, array, i) += count;
+    return true;
+}
+
 /* A round length, of which at most MOST_PERIODS cover the duration. */
 static int64_t step_for(int64_t duration) {
     int64_t step = 1;
@@ -32,6 +82,9 @@ tally *tally_new(int64_t duration, bool for_charts) {
 void tally_free(tally *self) {
     if (!self)
         return;
+    for (size_t a = 0; a < COUNT_OF(arrays); a++)
+        if (arrays[a].kind == HISTOGRAM)
+            free(((histogram *)place_of(self, a, 0))->items);
     names_free(&self->node_names);
     names_free(&self->error_texts);
     schema_release(&effects_schema, &self->faults);
@@ -113,7 +166,7 @@ static bool count_trouble(tally *self, const checked_key *key, const kav_op *op,
 static void count_success(tally *self, const kav_op *op, size_t period, node_counts *node) {
     bool read = op->f == KAV_READ;
     size_t bucket = histogram_bucket((uint64_t)(op->finish - op->start));
-    self->latency[!read].counts[bucket]++;
+    histogram_add(&self->latency[!read], bucket, 1);
     if (self->latencies)
         self->latencies[period][!read][bucket / COARSE_WIDTH]++;
     node->ok++;
@@ -142,10 +195,10 @@ void tally_add_ops(tally *self, const checked_key *key, size_t first, size_t end
         if (op->outcome == KAV_OK)
             count_success(self, op, period, node);
         if (checked->since_write && checked->since_write[i] >= 0)
-            self->since_write[stale].counts[histogram_bucket((uint64_t)checked->since_write[i])]++;
+            histogram_note(&self->since_write[stale], (uint64_t)checked->since_write[i]);
         if (stale) {
-            self->behind.counts[histogram_bucket(checked->behind[i])]++;
-            self->ages.counts[histogram_bucket(checked->ages ? (uint64_t)checked->ages[i] : 0)]++;
+            histogram_note(&self->behind, checked->behind[i]);
+            histogram_note(&self->ages, checked->ages ? (uint64_t)checked->ages[i] : 0);
             self->periods[period].stale_reads++;
             node->stale_reads++;
         }
@@ -168,44 +221,11 @@ static void node_add(tally *self, const char *name, node_counts part) {
     sum->stale_reads += part.stale_reads;
 }
 
-/* The arrays of counts, under the names that they have in a shard's result. */
-static const struct {
-    const char *name;
-    size_t offset, length; /* with no length, it is a count of each period */
-    bool released;         /* every shard has it, however old */
-} arrays[] = {
-    {"read_latency", offsetof(tally, latency[0]), HISTOGRAM_BUCKETS, true},
-    {"write_latency", offsetof(tally, latency[1]), HISTOGRAM_BUCKETS, true},
-    {"behind", offsetof(tally, behind), HISTOGRAM_BUCKETS, true},
-    {"reads_of_writes", offsetof(tally, reads_of_writes), 1, true},
-    {"ages", offsetof(tally, ages), HISTOGRAM_BUCKETS},
-    {"fresh_since_write", offsetof(tally, since_write[0]), HISTOGRAM_BUCKETS},
-    {"stale_since_write", offsetof(tally, since_write[1]), HISTOGRAM_BUCKETS},
-    {"contested", offsetof(tally, contested), 1},
-    {"replaced", offsetof(tally, replaced), 1},
-    {"ok", offsetof(period_counts, outcomes[KAV_OK]), 0, true},
-    {"fail", offsetof(period_counts, outcomes[KAV_FAILED]), 0, true},
-    {"info", offsetof(period_counts, outcomes[KAV_INFO]), 0, true},
-    {"reads", offsetof(period_counts, reads), 0, true},
-    {"stale_reads", offsetof(period_counts, stale_reads), 0, true},
-    {"mismatches", offsetof(period_counts, mismatches)},
-};
-
-static size_t length_of(const tally *self, size_t array) {
-    return arrays[array].length ? arrays[array].length : self->period_count;
-}
-
-static uint64_t *count_in(const tally *self, size_t array, size_t i) {
-    char *base =
-        arrays[array].length ? (char *)self + i * sizeof(uint64_t) : (char *)&self->periods[i];
-    return (uint64_t *)(base + arrays[array].offset);
-}
-
 void tally_add(tally *self, const tally *other) {
     assert(self->step == other->step && self->period_count == other->period_count);
     for (size_t a = 0; a < COUNT_OF(arrays); a++)
-        for (size_t i = 0; i < arrays[a].length; i++)
-            *count_in(self, a, i) += *count_in(other, a, i);
+        for (size_t i = 0; arrays[a].kind != BY_PERIOD && i < length_of(other, a); i++)
+            add_count(self, a, i, *count_in(other, a, i));
     for (size_t p = 0; p < self->period_count; p++)
         period_add(self, p, other, p);
     for (uint32_t i = 0; i < other->nodes.count; i++)
@@ -254,9 +274,8 @@ bool tally_add_saved(tally *self, const json_t *saved) {
             return false;
         for (size_t i = 0; i < json_array_size(list); i += 2) {
             size_t at = (size_t)json_integer_value(json_array_get(list, i));
-            if (at >= length_of(self, a))
+            if (!add_count(self, a, at, saved_count(json_array_get(list, i + 1))))
                 return false;
-            *count_in(self, a, at) += saved_count(json_array_get(list, i + 1));
         }
     }
     const char *name;

@@ -19,13 +19,13 @@ static size_t choose_nearest(const checked_key *self, size_t most, uint32_t *cho
     int64_t last = self->ops[checked->culprit].start, first = last;
     for (size_t i = 0; i < checked->witness_count; i++)
         first = MIN(first, self->ops[checked->witness[i]].start);
-    histogram *spread = memory_new(1, sizeof *spread);
+    histogram spread = {0};
     for (size_t i = 0; i < self->count; i++)
-        spread->counts[histogram_bucket(distance(&self->ops[i], first, last))]++;
+        histogram_note(&spread, distance(&self->ops[i], first, last));
     size_t edge = 0, inside = 0, count = 0;
-    while (edge < HISTOGRAM_BUCKETS && inside + spread->counts[edge] <= most)
-        inside += spread->counts[edge++];
-    free(spread);
+    while (edge < spread.count && inside + spread.items[edge] <= most)
+        inside += spread.items[edge++];
+    free(spread.items);
     for (size_t i = 0, on_edge = most - inside; i < self->count; i++) {
         size_t bucket = histogram_bucket(distance(&self->ops[i], first, last));
         if (bucket < edge || (bucket == edge && on_edge > 0)) {

@@ -127,10 +127,7 @@ static void count_reads(track *self, bench *on, const sitting *s, size_t first, 
                              e->source_start <= self->held.edge;
         if (!checked->behind || !checked->behind[i])
             continue;
-        size_t bucket = histogram_bucket(checked->behind[i]);
-        while (self->behind.count <= bucket)
-            *LIST_ADD(self->behind) = 0;
-        self->behind.items[bucket]++;
+        histogram_note(&self->behind, checked->behind[i]);
         part->stale_reads += checked->measured;
         age = MAX(age, checked->ages ? checked->ages[i] : 0);
     }
@@ -329,13 +326,9 @@ static key_result sum_up(track *self, bench *on) {
     size_t length;
     const char *name = history_key_name(on->in.from, self->key, &length);
     buffer_add(&summed.name, name, length);
-    if (self->behind.count > 0) {
-        histogram *behind = memory_new(1, sizeof *behind);
-        for (size_t i = 0; i < self->behind.count; i++)
-            behind->counts[i] = (uint64_t)self->behind.items[i];
-        summed.versions_behind = figures_versions_behind(behind, stale->reads - stale->stale_reads);
-        free(behind);
-    }
+    if (self->behind.count > 0)
+        summed.versions_behind =
+            figures_versions_behind(&self->behind, stale->reads - stale->stale_reads);
     return summed;
 }
 

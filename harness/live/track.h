@@ -39,7 +39,7 @@ typedef struct {
     int64_t closed; /* operations that finished by then are counted */
 
     key_result so_far;         /* of those; its upper bound is the seam's */
-    integer_list behind;       /* stale reads, by their histogram's bucket */
+    histogram behind;          /* of the stale reads */
     uint64_t tried, succeeded; /* writes */
     specimen worst;
     k_range glimpsed; /* by the last look at those not yet counted, like the next */

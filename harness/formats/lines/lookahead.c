@@ -1,6 +1,7 @@
 #include "harness/formats/lines/lookahead.h"
 
 #include "checkers/support/numbers.h"
+#include "checkers/support/parallel.h"
 #include "harness/base/limits.h"
 #include "harness/base/memory.h"
 
@@ -120,7 +121,7 @@ static void start_helpers(lookahead *self) {
     self->helpers = memory_new(self->threads - 1, sizeof(worker));
     for (worker *w = self->helpers; self->started + 1 < self->threads; w++, self->started++) {
         w->of = self;
-        if (pthread_create(&w->thread, NULL, help, w) != 0)
+        if (!kav_thread_start(&w->thread, help, w))
             break;
     }
 }
