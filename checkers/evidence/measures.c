@@ -119,9 +119,11 @@ write_times measure_since_write(const model *m, int64_t *since_write) {
     int64_t *finishes = ARENA_ARRAY(reg->arena, int64_t, out.count);
     for (uint32_t i = 0; i < out.count; i++)
         finishes[i] = out.by_finish[i].time;
-    for (uint32_t i = 0, before = 0; i < reg->op_count; i++) {
+    for (uint32_t i = 0; i < reg->op_count; i++)
         since_write[i] = -1;
-        if (reg->ops[i].f != KAV_READ || m->source[i] == KAV_NOWHERE)
+    for (uint32_t read = 0, before = 0; read < m->reads; read++) {
+        uint32_t i = m->read_list[read];
+        if (m->source[i] == KAV_NOWHERE)
             continue;
         out.before[i] = before = count_below(finishes, out.count, reg->ops[i].start, before);
         if (before > 0)

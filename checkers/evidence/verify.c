@@ -38,10 +38,11 @@ static const char *verify_order(const kav_register *reg, write_order claim, uint
             continue;
         uint32_t c = claim.cluster_of[op - reg->ops];
         if (c >= claim.write_count || !writes[c] || writes[c]->value != op->value ||
-            (op->f != KAV_READ && writes[c] != op))
+            (op->f != KAV_READ) != (writes[c] == op))
             return "a write is missing from the order";
         slots[c].point = MIN(slots[c].point, op->finish);
-        slots[c].last_read = MAX(slots[c].last_read, op->f == KAV_READ ? op->start : INT64_MIN);
+        const int64_t read_at[] = {INT64_MIN, op->start}; /* a branch would be a coin toss */
+        slots[c].last_read = MAX(slots[c].last_read, read_at[op->f == KAV_READ]);
     }
 
     uint64_t cost = 0; /* of the writes from i up to `end`, the first that a read of i must beat */
@@ -54,8 +55,7 @@ static const char *verify_order(const kav_register *reg, write_order claim, uint
         cost += weighted ? MAX(writes[order[i]]->weight, 1) : 1;
         for (; cost > k; end--)
             cost -= weighted ? MAX(writes[order[end - 1]]->weight, 1) : 1;
-        if (own->last_read > INT64_MIN && end < n &&
-            (end == i || own->last_read > slots[order[end]].point))
+        if (end < n && own->last_read > (end == i ? INT64_MIN : slots[order[end]].point))
             return "a read is too far behind";
     }
     return NULL;

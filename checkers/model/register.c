@@ -24,19 +24,21 @@ static const char *op_problem(const kav_op *op) {
     if (op->start < -KAV_MAX_TIME || op->start > KAV_MAX_TIME ||
         (op->outcome == KAV_OK && op->finish > KAV_MAX_TIME))
         return "its time is out of range";
-    if (op->f == KAV_WRITE && op->weight > KAV_MAX_WEIGHT)
+    if ((op->f == KAV_WRITE) & (op->weight > KAV_MAX_WEIGHT))
         return "its weight is too large";
     return NULL;
 }
 
-/* Validates and counts the operations, and lists those that may have written. */
+/* Validates and counts the operations, and lists the reads and those that may have written. */
 static uint32_t list_writes(model *self, uint32_t *writes, bool trusted) {
-    uint32_t count = 0;
+    uint32_t count = 0, *reads = ARENA_ARRAY(self->reg.arena, uint32_t, self->reg.op_count);
+    self->read_list = reads;
     for (uint32_t i = 0; i < self->reg.op_count; i++) {
         const kav_op *op = &self->reg.ops[i];
         const char *problem = trusted ? NULL : op_problem(op);
         if (problem)
             arena_give_up(self->reg.arena, "operation %" PRId64 ": %s", op->index, problem);
+        reads[self->reads] = i;
         self->reads += op_is_good_read(op);
         self->writes += (op->f != KAV_READ) & (op->outcome == KAV_OK);
         writes[count] = i;
@@ -82,14 +84,15 @@ static void match_slice(void *context, size_t slice, unsigned worker) {
     const builder *self = context;
     for (size_t i = slice * SLICE; i < MIN((slice + 1) * SLICE, self->count); i++) {
         const kav_op *op = &self->ops[i];
-        bool counts = op_is_good_read(op) | op_may_write(op);
+        bool counts = op->outcome == KAV_OK || op_may_write(op);
         self->cluster_of[i] = counts ? value_set_find(&self->values, op->value) : KAV_NOWHERE;
     }
 }
 
 static void add_reads(builder *self, model *out) {
-    for (uint32_t i = 0; i < self->count; i++) {
-        if (!op_is_good_read(&self->ops[i]))
+    for (uint32_t read = 0; read < out->reads; read++) {
+        uint32_t i = out->read_list[read];
+        if (!op_is_good_read(&self->ops[i])) /* its nil matches anything */
             continue;
         uint32_t draft = self->cluster_of[i];
         if (draft != KAV_NOWHERE && self->ops[i].finish >= self->drafts[draft].s) {

@@ -34,6 +34,8 @@ typedef struct {
     uint32_t *successor; /* of each cluster: the CAS that certainly expected it */
     uint32_t uncertain_count, uncertain_reads;
     bool tangled; /* some CAS has no write to come after, so no k holds */
+    const uint32_t
+        *read_list; /* the `reads`, by position: a loop over them has no guessing to do */
 } model;
 
 /* Anomalous reads are listed and left out of the clusters. Bad input gives up on the arena. */
@@ -65,12 +67,13 @@ static inline int64_t op_finish(const kav_op *op) {
     return op->outcome == KAV_INFO ? KAV_NEVER : op->finish;
 }
 
+/* Whether a read or a write comes next is as good as random, so these two do not branch. */
 static inline bool op_is_good_read(const kav_op *op) {
-    return op->f == KAV_READ && op->outcome == KAV_OK;
+    return (op->f == KAV_READ) & (op->outcome == KAV_OK);
 }
 
 static inline bool op_may_write(const kav_op *op) {
-    return op->f != KAV_READ && op->outcome != KAV_FAILED;
+    return (op->f != KAV_READ) & (op->outcome != KAV_FAILED);
 }
 
 static inline bool ops_overlap(const kav_op *a, const kav_op *b) {

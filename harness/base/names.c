@@ -8,6 +8,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+enum { FEW_NAMES = 4096 };
+
 uint64_t names_hash(const char *text, size_t length) {
     return XXH3_64bits(text, length);
 }
@@ -65,7 +67,8 @@ uint32_t names_find(const names *self, const char *text, size_t length) {
 }
 
 uint32_t names_add_hashed(names *self, const char *text, size_t length, uint64_t hash) {
-    if (self->count >= self->mask / 2)
+    /* A collision costs more than a small table does. */
+    if (self->count >= self->mask / (self->count < FEW_NAMES ? 8 : 2))
         names_grow(self);
     name_place *place = names_locate(self, text, length, (uint32_t)hash);
     if (place->number)

@@ -86,6 +86,8 @@ static int check_within(const arguments *args, json_t *stated, kav_error *error)
     bool is_live = argument_given(args, "live") || argument_given(args, "stop-on-fail");
     if (is_live && (args->operand_count > 1 || argument_given(args, "each")))
         return trouble(error, "--live follows one history, in one file or pipe");
+    if (!how.max_memory)
+        memory_keep_freed();
     if (argument_given(args, "each"))
         return check_each(args->operands, args->operand_count, &how, as_json, error);
     judgement judged;

@@ -138,8 +138,6 @@ int check_each(char *const *paths, size_t count, const judge_options *options, b
                   .as_json = as_json,
                   .colour = console_has_colour(stdout),
                   .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (!options->max_memory)
-        memory_keep_freed();
     for (size_t i = 0; i < count; i++)
         collect(&self, paths[i], false, 0);
     unsigned cores = options->load.threads ? options->load.threads : kav_cores();

@@ -208,7 +208,7 @@ INLINE bool take_value(catalog *values, const event *e, kav_op *op) {
         if (expected != op->expected && e->type == EVENT_OK && value != KAV_NONE)
             return false;
     }
-    op->value = invoked == KAV_NONE ? value : invoked;
+    op->value = invoked + value * (invoked == KAV_NONE); /* a branch would be a coin toss */
     return (op->value == value) | (value == KAV_NONE) | (e->type != EVENT_OK);
 }
 

@@ -194,8 +194,9 @@ void tally_add_ops(tally *self, const checked_key *key, size_t first, size_t end
         bool stale = checked->behind && checked->behind[i];
         if (op->outcome == KAV_OK)
             count_success(self, op, period, node);
-        if (checked->since_write && checked->since_write[i] >= 0)
-            histogram_note(&self->since_write[stale], (uint64_t)checked->since_write[i]);
+        int64_t since = checked->since_write ? checked->since_write[i] : -1;
+        histogram_add(&self->since_write[stale], histogram_bucket((uint64_t)MAX(since, 0)),
+                      since >= 0);
         if (stale) {
             histogram_note(&self->behind, checked->behind[i]);
             histogram_note(&self->ages, checked->ages ? (uint64_t)checked->ages[i] : 0);

@@ -45,8 +45,7 @@ static void print_man_page(void) {
     puts(".SH EXIT STATUS\n.TP\n0\npass\n.TP\n1\nfail: the history is proven to break the bound\n"
          ".TP\n2\nunknown: a budget ran out, or the run gave no evidence\n"
          ".TP\n3\nbad usage, bad input, or the job could not be done\n"
-         ".SH ENVIRONMENT\n.TP\n.B NO_COLOR\nturns colour off\n.TP\n.B KAV_PORTABLE\nreads "
-         "histories without vector instructions\n"
+         ".SH ENVIRONMENT\n.TP\n.B NO_COLOR\nturns colour off\n"
          ".TP\n.B XDG_STATE_HOME\nwhere runs with faults leave a note, so that a later run can "
          "warn of one left on\n"
          ".SH SEE ALSO\nThe manual, in share/doc/kav under the prefix that kav was installed to.");

@@ -69,8 +69,6 @@ SECTION(peers, true) {
         cost kav = time_kav(ARGV(KAV, "check", HISTORY));
         printf("%s, atomic\n  %-8s %9.1f ms %7.0f MB\n", histories[i][0], "kav", 1e3 * kav.seconds,
                kav.megabytes);
-        print_rival("portable", time_kav(ARGV("env", "KAV_PORTABLE=1", KAV, "check", HISTORY)),
-                    kav);
         print_rival("wc -l", time_command(ARGV("wc", "-l", HISTORY)), kav);
         print_rival("md5sum", time_command(ARGV("md5sum", HISTORY)), kav);
         print_rival("Jansson", time_command(ARGV("../kav-bench", "--jansson", HISTORY)), kav);

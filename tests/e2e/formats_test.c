@@ -345,5 +345,4 @@ Test(formats, an_error_far_into_a_file_has_its_line_on_any_number_of_threads) {
     assert_contains(KAV("check", "bad", "--threads", "4").err, "bad:61234:");
     outcome one = KAV("check", "good", "--threads", "1", "--json");
     cr_assert_str_eq(KAV("check", "good", "--threads", "7", "--json").out, one.out);
-    cr_assert_str_eq(SHELL("KAV_PORTABLE=1 \"$KAV\" check good --json").out, one.out);
 }

@@ -1,5 +1,6 @@
 /* A history that is read as it comes, against the same one read whole. */
 #include "harness/base/files.h"
+#include "harness/base/table.h"
 #include "harness/formats/follow.h"
 #include "harness/history/scalar.h"
 #include "tests/support/process.h"
@@ -15,13 +16,17 @@ typedef struct {
     int file;          /* that grows */
     const char *ahead; /* what is yet to be written to it */
     size_t step;
+    table processes;
 } listener;
 
-static uint64_t digest(const history *of, size_t key, const kav_op *op) {
+/* Each history numbers processes in its own way, so they go by name, and their numbers are counted.
+ */
+static uint64_t digest(const history *of, size_t key, const kav_op *op, table *processes) {
+    table_set(processes, op->process, 0);
     buffer text = {0};
     const char *error = history_error(of, op);
-    buffer_printf(&text, "%s %ld %ld %ld %u %d %d %s %s ", history_key_name(of, key, NULL),
-                  op->start, op->finish, op->index, op->process, op->f, op->outcome,
+    buffer_printf(&text, "%s %ld %ld %ld %d %d %d %s %s ", history_key_name(of, key, NULL),
+                  op->start, op->finish, op->index, op->process == 0, op->f, op->outcome,
                   history_node_name(of, op->node), error ? error : "");
     scalar_add_json(&text, history_process(of, op->process));
     scalar_add_json(&text, history_value(of, op->value));
@@ -42,7 +47,7 @@ static void on_invoked(void *context, uint32_t key, const kav_op *op) {
 static void on_completed(void *context, uint32_t key, const kav_op *op) {
     listener *self = context;
     self->completed++;
-    self->sum += digest(self->of, key, op);
+    self->sum += digest(self->of, key, op, &self->processes);
 }
 
 static void on_marked(void *context, const mark *added) {
@@ -60,23 +65,27 @@ static bool grow(void *context, bool idle) {
     return !idle || length > 0;
 }
 
-static void hold_to_load(const char *path, const listener *heard) {
+static void hold_to_load(const char *path, listener *heard) {
     kav_error error;
     history *whole = history_load(&path, 1, &(load_options){0}, &error);
     cr_assert(whole, "%s", error.text);
     uint64_t sum = 0;
     size_t count = 0, marks;
     op_scratch scratch = {0};
+    table processes = {0};
     for (size_t key = 0; key < history_key_count(whole); key++) {
         const kav_op *ops = history_key_ops(whole, key, &scratch);
         for (size_t i = 0; i < history_key_size(whole, key); i++, count++)
-            sum += digest(whole, key, &ops[i]);
+            sum += digest(whole, key, &ops[i], &processes);
     }
     history_marks(whole, &marks);
     cr_assert(count > 0 && heard->invoked == count && heard->completed == count, "%s", path);
     cr_assert(heard->sum == sum && heard->marks == marks, "%s", path);
     cr_assert_eq(history_fingerprint(heard->of), history_fingerprint(whole));
     cr_assert(json_equal(history_warnings(heard->of), history_warnings(whole)));
+    cr_assert_eq(heard->processes.count, processes.count);
+    table_free(&heard->processes);
+    table_free(&processes);
     free(scratch.ops);
     history_free(whole);
 }

@@ -144,3 +144,24 @@ Test(scanner, agrees_with_the_edn_parser_or_declines) {
 Test(scanner, agrees_with_the_text_parser_or_declines) {
     hold_to_parser(DIALECT_TEXT);
 }
+
+/* The scanner takes eight bytes at a time, so a carry between bytes or words could mislead it. */
+Test(scanner, agrees_for_every_byte_at_every_place_in_a_number_or_string) {
+    static const char head[] = "{\"process\":1,\"type\":\"ok\",\"f\":\"read\",\"value\":";
+    int agreed = 0;
+    buffer line = {0};
+    for (int quoted = 0; quoted < 2; quoted++)
+        for (int length = 1; length < 20; length++)
+            for (int change = 0; change < 256 * length; change++) {
+                buffer_clear(&line);
+                buffer_printf(&line, "%s%.*s%.*s%s}", head, quoted, "\"", length,
+                              "1990899009199089900", quoted ? "\"" : "");
+                line.data[strlen(head) + quoted + change / 256] = (char)change;
+                scanner_finding finding =
+                    compare_scanners(DIALECT_JSON, INDEPENDENT_AUTO, line.data, line.length);
+                require(finding != SCANNERS_DIFFER, "%s", line.data);
+                agreed += finding == SCANNERS_AGREE;
+            }
+    buffer_free(&line);
+    cr_assert(agreed > 19000, "only %d were taken", agreed);
+}

@@ -52,17 +52,14 @@ scanner_finding compare_scanners(dialect written, independence independent, cons
     line[length++] = '\n';
     const char *start = how->find_start ? how->find_start((span){line, length}) : line;
     conventions agreed = {.independent = independent, .decided = true};
-    event scanned[2];
-    unsigned traits[2];
-    const char *ends[2] = {0};
-    for (int portable = 0; start && portable < 2; portable++)
-        ends[portable] = scanner_choose(written, &agreed, portable || scanner_must_be_portable())(
-            start, &agreed, &scanned[portable], &traits[portable]);
-    scanner_finding finding = ends[0] == ends[1] ? SCANNERS_DECLINE : SCANNERS_DIFFER;
-    if (ends[0] && finding != SCANNERS_DIFFER) {
-        bool same = ends[0] == line + length && same_event(&scanned[0], &scanned[1]) &&
-                    traits[0] == traits[1] &&
-                    parser_agrees(how, (span){line, length}, agreed, &scanned[0], traits[0]);
+    event scanned;
+    unsigned traits;
+    const char *end =
+        start ? scanner_choose(written, &agreed)(start, &agreed, &scanned, &traits) : NULL;
+    scanner_finding finding = SCANNERS_DECLINE;
+    if (end) {
+        bool same = end == line + length &&
+                    parser_agrees(how, (span){line, length}, agreed, &scanned, traits);
         finding = same ? SCANNERS_AGREE : SCANNERS_DIFFER;
     }
     free(line);

@@ -1,4 +1,4 @@
-/* Holds the portable and vector scanners to the general parsers. */
+/* Holds the scanners to the general parsers. */
 #ifndef TESTS_DIFFERENTIAL_H
 #define TESTS_DIFFERENTIAL_H
 

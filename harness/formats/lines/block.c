@@ -53,13 +53,13 @@ static span line_at(const char *at, const char *end) {
     return (span){at, (size_t)((const char *)memchr(at, '\n', (size_t)(end - at)) + 1 - at)};
 }
 
-void block_scan(block *self, const line_method *how, bool portable) {
+void block_scan(block *self, const line_method *how) {
     memset(buffer_reserve(&self->text, SCANNER_PADDING), 0, SCANNER_PADDING);
     pool_clear(&self->memory);
     self->stretch_count = 0;
     const char *at = self->text.data, *feed = memrchr(at, '\n', self->text.length);
     const char *end = feed ? feed + 1 : at;
-    line_scanner *scan = scanner_choose(how->written, &self->agreed, portable);
+    line_scanner *scan = scanner_choose(how->written, &self->agreed);
     conventions trial = self->agreed;
     stretch *open = NULL;
     size_t count = 0;

@@ -36,7 +36,7 @@ typedef struct {
     pool memory, scratch;
 } block;
 
-void block_scan(block *self, const line_method *how, bool portable);
+void block_scan(block *self, const line_method *how);
 void block_free(block *self);
 
 #endif

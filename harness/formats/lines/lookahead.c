@@ -32,7 +32,6 @@ typedef struct {
 
 struct lookahead {
     line_method how;
-    bool portable;
     unsigned threads, started;
     worker *helpers, own;
 
@@ -94,7 +93,7 @@ static void read_and_scan(lookahead *self, slot *into) {
     size_t number = self->taken++;
     pthread_mutex_unlock(&self->reading);
 
-    block_scan(&into->scanned, &self->how, self->portable);
+    block_scan(&into->scanned, &self->how);
     pthread_mutex_lock(&self->lock);
     self->exhausted |= ended;
     assert(!self->ready[number % RING]);
@@ -129,7 +128,6 @@ static void start_helpers(lookahead *self) {
 lookahead *lookahead_start(source *from, span first, const line_method *how, unsigned threads) {
     lookahead *self = memory_new(1, sizeof *self);
     *self = (lookahead){.how = *how,
-                        .portable = scanner_must_be_portable(),
                         .threads = source_is_followed(from) ? 1 : MIN(threads, MOST_THREADS),
                         .reading = PTHREAD_MUTEX_INITIALIZER,
                         .from = from,

@@ -3,8 +3,6 @@
 #include "harness/base/names.h"
 #include "harness/formats/lines/lexemes.h"
 
-#include <stdlib.h>
-
 enum { UNSET = 0xff };
 
 typedef enum { SHAPE_SCALAR, SHAPE_PAIR, SHAPE_KEYED_PAIR } value_shape;
@@ -20,7 +18,7 @@ typedef struct {
 } draft;
 
 /* [a b] and [key [a b]] leave a as the expected value, and b as the value. */
-INLINE const char *scan_pair(const char *at, draft *self, lexer with) {
+INLINE const char *scan_pair(const char *at, draft *self, dialect with) {
     event *out = self->out;
     const char *first = ++at;
     if (!(at = scan_scalar(at, &out->expected, with)))
@@ -40,43 +38,43 @@ INLINE const char *scan_pair(const char *at, draft *self, lexer with) {
     return self->shape == SHAPE_PAIR ? at : *at == ']' ? at + 1 : NULL;
 }
 
-INLINE const char *scan_value(const char *at, draft *self, lexer with) {
+INLINE const char *scan_value(const char *at, draft *self, dialect with) {
     if (self->shape != SHAPE_SCALAR) /* the field is there twice */
         return NULL;
     return *at == '[' ? scan_pair(at, self, with) : scan_scalar(at, &self->out->value, with);
 }
 
-INLINE const char *scan_time(const char *at, draft *self, lexer with) {
+INLINE const char *scan_time(const char *at, draft *self) {
     moment *time = &self->out->time;
     if (time->kind != TIME_ABSENT)
         return NULL;
     time->kind = TIME_NUMBER;
-    return scan_natural(at, &time->whole, with);
+    return scan_natural(at, &time->whole);
 }
 
-INLINE const char *scan_process(const char *at, event *out, lexer with) {
+INLINE const char *scan_process(const char *at, event *out) {
     if (LIKELY(*at != '"')) {
         out->process.kind = SCALAR_INTEGER;
-        return scan_natural(at, &out->process.integer, with);
+        return scan_natural(at, &out->process.integer);
     }
-    at = scan_string(at, &out->process, with);
+    at = scan_string(at, &out->process);
     return at && !spelling_is_nemesis((span){out->process.text, out->process.length}) ? at : NULL;
 }
 
 /* Which of the two usual words comes is as good as random, so that is decided without a branch. */
-INLINE const char *scan_type(const char *at, event *out, lexer with) {
+INLINE const char *scan_type(const char *at, event *out, dialect with) {
     bool invoke = BEGINS_WORD(at, "invoke"), ok = BEGINS_WORD(at, "ok");
     out->type = (uint8_t)(invoke * EVENT_INVOKE + ok * EVENT_OK);
-    if (LIKELY(invoke | ok))
+    if (LIKELY(invoke != ok))
         return at + WORD_LENGTH("ok") + 4 * (size_t)invoke;
     out->type = TAKE_WORD(at, "fail") ? EVENT_FAIL : TAKE_WORD(at, "info") ? EVENT_INFO : UNSET;
     return out->type == UNSET ? NULL : at;
 }
 
-INLINE const char *scan_function(const char *at, event *out, lexer with) {
+INLINE const char *scan_function(const char *at, event *out, dialect with) {
     bool read = BEGINS_WORD(at, "read"), write = BEGINS_WORD(at, "write");
     out->f = (uint8_t)(read * KAV_READ + write * KAV_WRITE);
-    if (LIKELY(read | write))
+    if (LIKELY(read != write))
         return at + WORD_LENGTH("read") + write;
     out->f = TAKE_WORD(at, "cas")      ? KAV_CAS
              : TAKE_WORD(at, "get")    ? KAV_READ
@@ -86,9 +84,9 @@ INLINE const char *scan_function(const char *at, event *out, lexer with) {
     return out->f == UNSET ? NULL : at;
 }
 
-INLINE const char *skip_unknown_field(const char *at, draft *self, lexer with) {
+INLINE const char *skip_unknown_field(const char *at, draft *self, dialect with) {
     scalar name, ignored;
-    at = IS_JSON ? scan_string(at, &name, with) : *at == ':' ? scan_keyword(at, &name) : NULL;
+    at = IS_JSON ? scan_string(at, &name) : *at == ':' ? scan_keyword(at, &name) : NULL;
     if (!at || *at != (IS_JSON ? ':' : ' '))
         return NULL;
     spelling spelt = spelling_of_event((span){name.text, name.length});
@@ -100,7 +98,7 @@ INLINE const char *skip_unknown_field(const char *at, draft *self, lexer with) {
 }
 
 /* Takes the fields in any order, but fastest in that in which kav writes them. */
-INLINE const char *scan_fields(const char *at, draft *self, lexer with) {
+INLINE const char *scan_fields(const char *at, draft *self, dialect with) {
     event *out = self->out;
 #define FIELD(name, ...)                                                                           \
     if (LIKELY(IS_JSON ? TAKE(at, "\"" name "\":") : TAKE(at, ":" name " "))) {                    \
@@ -116,14 +114,14 @@ INLINE const char *scan_fields(const char *at, draft *self, lexer with) {
                             !(at = scan_gap(at, with))))
             return at;
         start = at;
-        FIELD("index", scan_natural(at, &out->index, with))
-        FIELD("time", scan_time(at, self, with))
-        FIELD("process", scan_process(at, out, with))
+        FIELD("index", scan_natural(at, &out->index))
+        FIELD("time", scan_time(at, self))
+        FIELD("process", scan_process(at, out))
         FIELD("type", scan_type(at, out, with))
         FIELD("f", scan_function(at, out, with))
         FIELD("key", scan_name(at, &out->key, with))
         FIELD("value", scan_value(at, self, with))
-        FIELD("weight", scan_natural(at, &self->weight, with))
+        FIELD("weight", scan_natural(at, &self->weight))
         FIELD("node", scan_name(at, &out->node, with))
         FIELD("error", scan_name(at, &out->error, with))
     }
@@ -131,7 +129,7 @@ INLINE const char *scan_fields(const char *at, draft *self, lexer with) {
 }
 
 /* A map, perhaps among others in an array. */
-INLINE const char *scan_map(const char *at, draft *self, lexer with) {
+INLINE const char *scan_map(const char *at, draft *self, dialect with) {
     at = skip_spaces(at);
     if (!IS_JSON && *at == '#' && !TAKE(at, "#jepsen.history.Op"))
         return NULL;
@@ -141,10 +139,10 @@ INLINE const char *scan_map(const char *at, draft *self, lexer with) {
 }
 
 /* Process, type, function and value, with no error after them. */
-INLINE const char *scan_columns(const char *at, draft *self, lexer with) {
+INLINE const char *scan_columns(const char *at, draft *self, dialect with) {
     event *out = self->out;
     out->process.kind = SCALAR_INTEGER;
-    bool ok = (at = scan_natural(at, &out->process.integer, with)) && (at = scan_gap(at, with)) &&
+    bool ok = (at = scan_natural(at, &out->process.integer)) && (at = scan_gap(at, with)) &&
               (at = scan_type(at, out, with)) && (at = scan_gap(at, with)) &&
               (at = scan_function(at, out, with)) && (at = scan_gap(at, with));
     return ok ? scan_value(at, self, with) : NULL;
@@ -167,6 +165,13 @@ INLINE bool interpret_keyless(draft *self, bool matters) {
            !(out->f == EVENT_DELETE && out->value.kind > SCALAR_NULL);
 }
 
+/* Kept apart, or the compiler would test the type first, which is as good as random. */
+__attribute__((noinline)) static bool stranger_may_hold_value(const event *e,
+                                                              const conventions *agreed) {
+    return e->type == EVENT_OK && e->f <= KAV_WRITE && e->value.kind <= SCALAR_NULL &&
+           (!agreed->strangers[e->f][0] || (e->f == KAV_READ && e->value.kind == SCALAR_ABSENT));
+}
+
 /* What record_to_event() would conclude from these fields. */
 INLINE bool interpret(draft *self) {
     event *out = self->out;
@@ -183,11 +188,7 @@ INLINE bool interpret(draft *self) {
         return false;
     if (!LIKELY(settled) && scalar_is_keyword(out->value))
         out->value = out->expected = (scalar){0};
-    /* One of the unknown fields may hold the value. */
-    if (!LIKELY(!self->has_strangers) && out->type == EVENT_OK && out->f <= KAV_WRITE &&
-        out->value.kind <= SCALAR_NULL &&
-        (!self->agreed->strangers[out->f][0] ||
-         (out->f == KAV_READ && out->value.kind == SCALAR_ABSENT)))
+    if (self->has_strangers && stranger_may_hold_value(out, self->agreed))
         return false;
     if (out->key.kind != SCALAR_ABSENT)
         out->key_hash = names_hash(out->key.text, out->key.length);
@@ -196,7 +197,7 @@ INLINE bool interpret(draft *self) {
 }
 
 INLINE const char *scan_line(const char *at, const conventions *agreed, event *out,
-                             unsigned *traits, lexer with) {
+                             unsigned *traits, dialect with) {
     /* In two halves, this is a few stores. Whole, it is a string instruction that is slow to start.
      */
     memset(out, 0, sizeof *out / 2);
@@ -204,7 +205,7 @@ INLINE const char *scan_line(const char *at, const conventions *agreed, event *o
     out->index = -1;
     out->type = out->f = UNSET;
     draft self = {.out = out, .agreed = agreed, .weight = -1};
-    at = with.written == DIALECT_TEXT ? scan_columns(at, &self, with) : scan_map(at, &self, with);
+    at = with == DIALECT_TEXT ? scan_columns(at, &self, with) : scan_map(at, &self, with);
     if (!at)
         return NULL;
     at += *at == '\r';
@@ -214,39 +215,18 @@ INLINE const char *scan_line(const char *at, const conventions *agreed, event *o
     return at + 1;
 }
 
-#define SCANNER(attributes, name, primitives, written)                                             \
-    attributes static const char *name(const char *line, const conventions *agreed, event *out,    \
-                                       unsigned *traits) {                                         \
-        return scan_line(line, agreed, out, traits,                                                \
-                         (lexer){find_stop_##primitives, read_digits_##primitives, written});      \
+#define SCANNER(name, written)                                                                     \
+    static const char *name(const char *line, const conventions *agreed, event *out,               \
+                            unsigned *traits) {                                                    \
+        return scan_line(line, agreed, out, traits, written);                                      \
     }
 
-SCANNER(, scan_json, portable, DIALECT_JSON)
-SCANNER(, scan_edn, portable, DIALECT_EDN)
-SCANNER(, scan_text, portable, DIALECT_TEXT)
-#ifdef __x86_64__
-SCANNER(VECTOR, scan_json_avx2, avx2, DIALECT_JSON)
-SCANNER(VECTOR, scan_edn_avx2, avx2, DIALECT_EDN)
-#endif
+SCANNER(scan_json, DIALECT_JSON)
+SCANNER(scan_edn, DIALECT_EDN)
+SCANNER(scan_text, DIALECT_TEXT)
 
-line_scanner *scanner_choose(dialect written, const conventions *agreed, bool portable) {
+line_scanner *scanner_choose(dialect written, const conventions *agreed) {
     static line_scanner *const scanners[] = {
         [DIALECT_JSON] = scan_json, [DIALECT_EDN] = scan_edn, [DIALECT_TEXT] = scan_text};
-    if (agreed->given || agreed->rows || agreed->versioned)
-        return NULL;
-#ifdef __x86_64__
-    if (!portable && (written == DIALECT_JSON || written == DIALECT_EDN))
-        return written == DIALECT_JSON ? scan_json_avx2 : scan_edn_avx2;
-#endif
-    (void)portable;
-    return scanners[written];
-}
-
-bool scanner_must_be_portable(void) {
-#ifdef __x86_64__
-    return getenv("KAV_PORTABLE") || !__builtin_cpu_supports("avx2") ||
-           !__builtin_cpu_supports("bmi2");
-#else
-    return true;
-#endif
+    return agreed->given || agreed->rows || agreed->versioned ? NULL : scanners[written];
 }

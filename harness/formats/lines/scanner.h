@@ -16,8 +16,6 @@ typedef const char *line_scanner(const char *line, const conventions *agreed, ev
                                  unsigned *traits);
 
 /* NULL if there is none for the dialect, or for a file with these conventions. */
-line_scanner *scanner_choose(dialect written, const conventions *agreed, bool portable);
-/* Whether this processor lacks the vector scanner, or KAV_PORTABLE is set. */
-bool scanner_must_be_portable(void);
+line_scanner *scanner_choose(dialect written, const conventions *agreed);
 
 #endif
