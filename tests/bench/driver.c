@@ -102,21 +102,39 @@ static pid_t start_nginx(int port) {
     return server;
 }
 
-static double time_of_event(const char *script) {
-    time_once(ARGV("sh", "-c", script), 30);
-    return figure_after("\"time\":");
+/* One of several hosts only records, since its history cannot be judged alone. */
+static void run_kav(const char *url, const char *load, bool judged) {
+    shell("rm -rf run; " KAV
+          " run --target rest --endpoint %s --clients 32 --out run --run-id bench %s %s",
+          url, load, judged ? "" : "--host 1/2");
 }
 
-/* One of several hosts only records, since its history cannot be judged alone. */
-static double rate_of_kav(const char *url, const char *ops, bool judged) {
-    time_once(ARGV(KAV, "run", "--target", "rest", "--endpoint", url, "--clients", "32", "--reads",
-                   "100%", "--ops", ops, "--out", "run", judged ? NULL : "--host", "1/2",
-                   "--run-id", "bench"),
-              120);
-    double first = time_of_event("grep -m 1 '\"invoke\"' run/history.jsonl"),
-           last = time_of_event("tail run/history.jsonl | grep '\"ok\"' | tail -n 1");
-    time_once(ARGV("rm", "-rf", "run"), 30);
-    return REQUESTS * 1e9 / (last - first);
+static double rate_of_kav(const char *url, bool judged) {
+    char load[50];
+    snprintf(load, sizeof load, "--reads 100%% --ops %d", REQUESTS);
+    run_kav(url, load, judged);
+    shell("grep -m 1 '\"invoke\"' run/history.jsonl");
+    double first = figure_after("\"time\":");
+    shell("tail run/history.jsonl | grep '\"ok\"' | tail -n 1");
+    return REQUESTS * 1e9 / (figure_after("\"time\":") - first);
+}
+
+/* In a closed loop, an interval's length only restates the rate. So this holds the rate. */
+static void compare_intervals(const char *url) {
+    static const char *const labels[] = {"\"p50_ns\":", "\"p99_ns\":"};
+    double lengths[2][2][ROUNDS];
+    for (int i = 0; i < ROUNDS; i++)
+        for (int judged = 0; judged < 2; judged++) {
+            run_kav(url, "--reads 100% --rate 10000 --duration 2s", judged);
+            shell("grep -v nemesis run/history.jsonl | " KAV " check - --json");
+            for (int share = 0; share < 2; share++)
+                lengths[judged][share][i] = figure_after(labels[share]) / 1e3;
+        }
+    for (int judged = 0; judged < 2; judged++)
+        printf("  at 10,000 a second, %s: the median interval is %.0f us, and the 99th percentile "
+               "%.0f us\n",
+               judged ? "checking" : "only recording", median_of(lengths[judged][0], ROUNDS),
+               median_of(lengths[judged][1], ROUNDS));
 }
 
 SECTION(driver, true) {
@@ -124,25 +142,25 @@ SECTION(driver, true) {
          "loop)");
     int port = free_port();
     pid_t server = start_nginx(port);
-    char *url = string_format("http://127.0.0.1:%d", port), *ops = string_format("%d", REQUESTS);
+    char *url = string_format("http://127.0.0.1:%d", port);
     path_text key = path_join(url, "kav-0123456789ab-k0");
     for (int i = 0; i < 50 && time_once(ARGV("wrk", "-t1", "-c32", "-d1s", key.text), 30).code; i++)
         usleep(100000);
     double wrk = figure_after("Requests/sec:");
     double bare[ROUNDS], kav[ROUNDS], ratio[ROUNDS], checking[ROUNDS];
-    time_once(ARGV("rm", "-rf", "run"), 30);
     for (int i = 0; i < ROUNDS; i++) {
         bare[i] = rate_of_bare_loop(key.text);
-        kav[i] = rate_of_kav(url, ops, true);
+        kav[i] = rate_of_kav(url, true);
         ratio[i] = kav[i] / bare[i];
-        checking[i] = kav[i] / rate_of_kav(url, ops, false);
+        checking[i] = kav[i] / rate_of_kav(url, false);
     }
-    kill(server, SIGTERM);
-    waitpid(server, NULL, 0);
     printf("  wrk %.0f, a bare libcurl loop %.0f, kav %.0f while it records and checks: %.2fx the "
            "bare loop\n  that is %.2fx its rate when it only records (the goal is 0.9x)\n",
            wrk, median_of(bare, ROUNDS), median_of(kav, ROUNDS), median_of(ratio, ROUNDS),
            median_of(checking, ROUNDS));
+    compare_intervals(url);
+    shell("rm -rf run");
+    kill(server, SIGTERM);
+    waitpid(server, NULL, 0);
     free(url);
-    free(ops);
 }

@@ -12,6 +12,8 @@
 #define HISTORY "history.jsonl"
 #define PACKED "history.jsonl.zst"
 
+static const char *const check[] = {KAV, "check", HISTORY, NULL};
+
 static cost time_kav(const char *const *argv) {
     cost spent = time_command(argv);
     if (spent.code > 1) {
@@ -33,28 +35,40 @@ SECTION(exact, true) {
     unlink(HISTORY);
 }
 
-enum { MOST_WORDS = 32, MOST_FILES = 1000 };
+enum { MOST_WORDS = 32, MOST_FILES = 1000, ROUNDS = 9 };
 
 /* The words of $PEER, then the files. No shell is in between, so none is timed. */
-static cost time_peer(const char *const *files) {
-    char *words = string_copy(getenv("PEER")), *rest = words;
-    const char *argv[MOST_WORDS + MOST_FILES + 1] = {0};
+static const char *const *peer_with(const char *const *files) {
+    static const char *argv[MOST_WORDS + MOST_FILES + 1];
+    static char words[4096];
+    snprintf(words, sizeof words, "%s", getenv("PEER"));
+    char *rest = words;
     int count = 0;
     while (count < MOST_WORDS && (argv[count] = strtok_r(count ? NULL : words, " ", &rest)))
         count++;
-    while (*files)
-        argv[count++] = *files++;
-    cost spent = time_command(argv);
-    free(words);
-    return spent;
+    while ((argv[count++] = *files++))
+        ;
+    return argv;
 }
 
-static void print_rival(const char *name, cost rival, cost kav) {
-    printf("  %-8s %9.1f ms %7.0f MB  %s%.2fx kav's time%s\n", name, 1e3 * rival.seconds,
-           rival.megabytes, rival.code >= 128 ? "over " : "", rival.seconds / kav.seconds,
-           rival.code >= 128        ? ": no answer"
-           : rival.code != kav.code ? ": another exit code"
-                                    : "");
+/* A machine's speed may change from one second to the next. So the two take turns, and the ratio
+ * is the median of the rounds'. A slow rival gets one round. */
+static void race(const char *name, const char *const *rival, const char *const *kav) {
+    double ratios[ROUNDS], seconds[ROUNDS];
+    cost theirs = {0}, ours = {0};
+    int rounds = 0;
+    for (double spent = 0; rounds < ROUNDS && spent < 10; spent += theirs.seconds, rounds++) {
+        theirs = time_once(rival, 30);
+        ours = time_command(kav);
+        seconds[rounds] = theirs.seconds;
+        ratios[rounds] = theirs.seconds / ours.seconds;
+    }
+    printf("  %-8s %9.1f ms %7.0f MB  %s%.2fx kav's time%s\n", name,
+           1e3 * median_of(seconds, rounds), theirs.megabytes, theirs.code >= 128 ? "over " : "",
+           median_of(ratios, rounds),
+           theirs.code >= 128         ? ": no answer"
+           : theirs.code != ours.code ? ": another exit code"
+                                      : "");
 }
 
 SECTION(peers, true) {
@@ -66,14 +80,14 @@ SECTION(peers, true) {
     };
     for (int i = 0; i < 3; i++) {
         generate(HISTORY, histories[i][1]);
-        cost kav = time_kav(ARGV(KAV, "check", HISTORY));
+        cost kav = time_kav(check);
         printf("%s, atomic\n  %-8s %9.1f ms %7.0f MB\n", histories[i][0], "kav", 1e3 * kav.seconds,
                kav.megabytes);
-        print_rival("wc -l", time_command(ARGV("wc", "-l", HISTORY)), kav);
-        print_rival("md5sum", time_command(ARGV("md5sum", HISTORY)), kav);
-        print_rival("Jansson", time_command(ARGV("../kav-bench", "--jansson", HISTORY)), kav);
+        race("wc -l", ARGV("wc", "-l", HISTORY), check);
+        race("md5sum", ARGV("md5sum", HISTORY), check);
+        race("Jansson", ARGV("../kav-bench", "--jansson", HISTORY), check);
         if (getenv("PEER"))
-            print_rival("PEER", time_peer(ARGV(HISTORY)), kav);
+            race("PEER", peer_with(ARGV(HISTORY)), check);
     }
     unlink(HISTORY);
 }
@@ -86,15 +100,14 @@ static void convert(const char *from, const char *format, const char *to) {
 
 SECTION(formats, true) {
     generate(HISTORY, "--ops 1000000 --keys 1000 --clients 5000");
-    cost jsonl = time_kav(ARGV(KAV, "check", HISTORY));
+    cost jsonl = time_kav(check);
     printf("1,000,000 operations, 1,000 keys (the goal for edn and csv is at most 2x jsonl)\n"
            "  %-8s %9.1f ms %7.0f MB\n",
            "jsonl", 1e3 * jsonl.seconds, jsonl.megabytes);
     for (const char *const *format = ARGV("edn", "csv"); *format; format++) {
         convert(HISTORY, *format, "copy");
-        print_rival(*format, time_kav(ARGV(KAV, "check", "copy")), jsonl);
+        race(*format, ARGV(KAV, "check", "copy"), check);
     }
-    print_rival("wc -l", time_command(ARGV("wc", "-l", HISTORY)), jsonl);
     unlink("copy");
     unlink(HISTORY);
 }
@@ -119,12 +132,13 @@ SECTION(search, true) {
         files++;
     }
     fclose(list);
-    cost kav = time_kav(ARGV(KAV, "check", "--each", corpus));
+    const char *const *each = ARGV(KAV, "check", "--each", corpus);
+    cost kav = time_kav(each);
     printf("%d Jepsen histories in one process (the goal is 20x Porcupine)\n  %-8s %9.1f ms %7.0f "
            "MB\n",
            files, "kav", 1e3 * kav.seconds, kav.megabytes);
     if (getenv("PEER"))
-        print_rival("PEER", time_peer((const char *const *)copies), kav);
+        race("PEER", peer_with((const char *const *)copies), each);
     for (int i = 0; i < files; i++) {
         unlink(copies[i]);
         free(copies[i]);
@@ -142,7 +156,7 @@ SECTION(growth, true) {
             char flags[128];
             snprintf(flags, sizeof flags, "--ops %d %s", large ? 10000000 : 1000000, shapes[i][1]);
             generate(HISTORY, flags);
-            spent[large] = time_kav(ARGV(KAV, "check", HISTORY));
+            spent[large] = time_kav(check);
         }
         printf("  %-14s %.2f to %.2f s, %.1fx   %.0f to %.0f MB, %.1fx\n", shapes[i][0],
                spent[0].seconds, spent[1].seconds, spent[1].seconds / spent[0].seconds,

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdarg.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -69,13 +70,20 @@ cost time_command(const char *const *argv) {
     return spent;
 }
 
+cost shell(const char *format, ...) {
+    char script[1000];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(script, sizeof script, format, arguments);
+    va_end(arguments);
+    return time_once(ARGV("sh", "-c", script), 900);
+}
+
 void generate(const char *file, const char *flags) {
-    char *script = string_format(KAV " gen %s >%s && sync %s", flags, file, file);
-    if (time_once(ARGV("sh", "-c", script), 900).code != 0) {
-        fprintf(stderr, "failed: %s\n", script);
+    if (shell(KAV " gen %s >%s && sync %s", flags, file, file).code != 0) {
+        fprintf(stderr, "failed: kav gen %s\n", flags);
         exit(1);
     }
-    free(script);
 }
 
 double figure_after(const char *label) {

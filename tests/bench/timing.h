@@ -16,6 +16,7 @@ typedef struct {
 cost time_once(const char *const *argv, int limit_seconds);
 /* The median of five, or one run if that is slow. */
 cost time_command(const char *const *argv);
+cost shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Writes the file with `kav gen`. Exits if that fails. */
 void generate(const char *file, const char *flags);
 double median_of(double *values, int count);
