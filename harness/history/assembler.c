@@ -351,7 +351,8 @@ bool assembler_add(assembler *self, const event *events, size_t count, uint64_t 
             prefetch(self, e + LOOK_AHEAD);
         if (!add_event(self, e, error))
             return error_wrap(error, "%s:%" PRIu64, self->path, self->line);
-        self->fingerprint = fingerprint_event(self->fingerprint, e);
+        if (self->shard.count > 0 || self->memory_limit > 0)
+            self->fingerprint = fingerprint_event(self->fingerprint, e);
     }
     self->file->start = self->first_time;
     self->file->end = self->last_time;

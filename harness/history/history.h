@@ -55,7 +55,8 @@ const history_file *history_files(const history *self, size_t *count);
 /* An array of strings, borrowed. */
 const json_t *history_warnings(const history *self);
 void history_warn(history *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
-/* The same for every shard of one history, and almost surely not for another history. */
+/* The same for every shard of one history, and almost surely not for another history. Only a shard,
+ * or a history that is read within a memory limit, has one. */
 uint64_t history_fingerprint(const history *self);
 
 /* The rest is for those who read one. */

@@ -121,20 +121,25 @@ static double rate_of_kav(const char *url, bool judged) {
 
 /* In a closed loop, an interval's length only restates the rate. So this holds the rate. */
 static void compare_intervals(const char *url) {
-    static const char *const labels[] = {"\"p50_ns\":", "\"p99_ns\":"};
-    double lengths[2][2][ROUNDS];
+    static const char *const labels[] = {"\"p50_ns\":", "\"p90_ns\":", "\"p99_ns\":"};
+    double lengths[2][3][ROUNDS];
     for (int i = 0; i < ROUNDS; i++)
         for (int judged = 0; judged < 2; judged++) {
             run_kav(url, "--reads 100% --rate 10000 --duration 2s", judged);
             shell("grep -v nemesis run/history.jsonl | " KAV " check - --json");
-            for (int share = 0; share < 2; share++)
+            for (int share = 0; share < 3; share++)
                 lengths[judged][share][i] = figure_after(labels[share]) / 1e3;
         }
-    for (int judged = 0; judged < 2; judged++)
-        printf("  at 10,000 a second, %s: the median interval is %.0f us, and the 99th percentile "
-               "%.0f us\n",
-               judged ? "checking" : "only recording", median_of(lengths[judged][0], ROUNDS),
-               median_of(lengths[judged][1], ROUNDS));
+    puts("Intervals in us at 10,000 reads a second: the median round, and the least and greatest");
+    for (int judged = 0; judged < 2; judged++) {
+        printf("  %-15s", judged ? "checking" : "only recording");
+        for (int share = 0; share < 3; share++) {
+            double *rounds = lengths[judged][share], median = median_of(rounds, ROUNDS);
+            printf("  %.3s %4.0f (%.0f to %.0f)", labels[share] + 1, median, rounds[0],
+                   rounds[ROUNDS - 1]);
+        }
+        putchar('\n');
+    }
 }
 
 SECTION(driver, true) {

@@ -132,13 +132,16 @@ SECTION(search, true) {
         files++;
     }
     fclose(list);
-    const char *const *each = ARGV(KAV, "check", "--each", corpus);
-    cost kav = time_kav(each);
-    printf("%d Jepsen histories in one process (the goal is 20x Porcupine)\n  %-8s %9.1f ms %7.0f "
-           "MB\n",
-           files, "kav", 1e3 * kav.seconds, kav.megabytes);
-    if (getenv("PEER"))
-        race("PEER", peer_with((const char *const *)copies), each);
+    printf("%d Jepsen histories in one process (the goal is 20x Porcupine)\n", files);
+    for (int brief = 0; brief < 2; brief++) {
+        const char *const *each =
+            ARGV(KAV, "check", "--each", corpus, brief ? "--verdict-only" : NULL);
+        cost kav = time_kav(each);
+        printf("  %-8s %9.1f ms %7.0f MB  %s\n", "kav", 1e3 * kav.seconds, kav.megabytes,
+               brief ? "with --verdict-only" : "with the least k, guarantees and witnesses");
+        if (getenv("PEER"))
+            race("PEER", peer_with((const char *const *)copies), each);
+    }
     for (int i = 0; i < files; i++) {
         unlink(copies[i]);
         free(copies[i]);

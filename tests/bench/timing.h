@@ -19,6 +19,7 @@ cost time_command(const char *const *argv);
 cost shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Writes the file with `kav gen`. Exits if that fails. */
 void generate(const char *file, const char *flags);
+/* It sorts them. */
 double median_of(double *values, int count);
 /* The number after the label in the file "output". */
 double figure_after(const char *label);

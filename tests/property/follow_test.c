@@ -67,7 +67,7 @@ static bool grow(void *context, bool idle) {
 
 static void hold_to_load(const char *path, listener *heard) {
     kav_error error;
-    history *whole = history_load(&path, 1, &(load_options){0}, &error);
+    history *whole = history_load(&path, 1, &(load_options){.shard = {0, 1}}, &error);
     cr_assert(whole, "%s", error.text);
     uint64_t sum = 0;
     size_t count = 0, marks;
@@ -93,7 +93,7 @@ static void hold_to_load(const char *path, listener *heard) {
 static follower *follow(const char *path, listener *heard) {
     kav_error error;
     follower *self =
-        follower_new(path, &(load_options){0},
+        follower_new(path, &(load_options){.shard = {0, 1}},
                      &(history_sink){heard, on_invoked, on_completed, on_marked}, &error);
     heard->of = follower_history(self);
     return self;

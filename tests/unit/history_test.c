@@ -29,7 +29,7 @@ Test(history, the_fingerprint_shows_any_difference_but_not_the_shard) {
         {",va,", ",vb,"},   {",ok", ",info"}, {"3,na", "4,na"},  {"na,", "nb,"},
         {"[8", "[7"},       {"9]", "7]"},     {"ea\n", "eb\n"},  {"sis,start", "sis,stops"},
         {"fa,", "fb,"},     {"ma,", "mb,"}};
-    uint64_t whole = fingerprint_of_text(text, (key_part){0});
+    uint64_t whole = fingerprint_of_text(text, (key_part){0, 1});
     for (uint32_t shard = 0; shard < 3; shard++) {
         cr_assert_eq(fingerprint_of_text(text, (key_part){shard, 3}), whole);
         for (size_t i = 0; i < COUNT_OF(changes); i++) {
