@@ -1,4 +1,5 @@
 #include "harness/commands/command.h"
+#include "harness/reports/phrases.h"
 #include "harness/reports/sweep_reports.h"
 #include "harness/tune/sweep.h"
 
@@ -74,8 +75,9 @@ static int tune(const arguments *args, kav_error *error) {
                           : NULL;
     int code = EXIT_TROUBLE;
     if (example && dry) {
-        printf("%zu settings in %lld rounds. The first of them:\n\n", settings_count(self.grid),
-               (long long)self.rounds);
+        printf("%s in %s. The first of them:\n\n",
+               phrase_counted((int64_t)settings_count(self.grid), "setting").text,
+               phrase_counted(self.rounds, "round").text);
         code = run_print_plan(example, &self.from, error) ? 0 : code;
     } else if (example && sweep_open(&self, argument_text(args, "out", NULL), error) &&
                sweep_run(&self, error)) {

@@ -4,6 +4,7 @@
 #include "checkers/support/numbers.h"
 #include "harness/base/console.h"
 #include "harness/hunt/report.h"
+#include "harness/reports/phrases.h"
 #include "harness/run/folder.h"
 
 #include <dirent.h>
@@ -91,8 +92,8 @@ static bool resume(hunt *self, kav_error *error) {
     if (!plans_are_valid(self))
         return error_set(error, "%s: not the state of a hunt",
                          path_join(self->folder.text, "hunt.json").text);
-    console_note("Resuming after %s and %s trials.", units_duration(state->elapsed).text,
-                 units_count(state->trials).text);
+    console_note("Resuming after %s and %s.", units_duration(state->elapsed).text,
+                 phrase_counted(state->trials, "trial").text);
     /* The same command goes on for the time that was left. Any other time counts from now. */
     if (!state->interrupted || state->budget != self->options.budget)
         state->progress.budget_from = state->elapsed;

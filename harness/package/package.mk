@@ -22,6 +22,7 @@ install: all $(BUILD)/kav.1 $(BUILD)/kav.bash
 	    'Cflags: -I$${prefix}/include' 'Libs: -L$${prefix}/lib -lkav -pthread' | \
 	    install -D -m 644 /dev/stdin "$(ROOT)/lib/pkgconfig/kav.pc"
 	@for file in $(DOCS); do install -D -m 644 $$file "$(ROOT)/share/doc/kav/$$file" || exit; done
+	chmod 755 "$(ROOT)"/share/doc/kav/docs/examples/*.sh
 
 uninstall:
 	cd "$(ROOT)" && rm -rf bin/kav lib/libkav.a lib/pkgconfig/kav.pc include/kav.h \

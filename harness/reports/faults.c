@@ -36,8 +36,9 @@ static void add_fault(grid *rows, const result *found, const fault_row *fault) {
     bool over = fault->end != KAV_NEVER;
     grid_row(rows);
     grid_cell(rows, "%td", fault - found->faults.items + 1);
-    grid_cell(rows, "%.40s%s%.40s", fault->kind ? fault->kind : fault->name,
-              fault->detail ? " " : "", fault->detail ? fault->detail : "");
+    bool is_own = !fault->kind || strcmp(fault->kind, "command") == 0;
+    grid_cell(rows, "%.40s%s%.40s", is_own ? fault->name : fault->kind, fault->detail ? " " : "",
+              fault->detail ? fault->detail : "");
     grid_cell(rows, fault->role ? "%.40s (%.20s)" : "%.40s%s", fault->node ? fault->node : "-",
               fault->role ? fault->role : "");
     grid_cell(rows, "%s",
@@ -51,7 +52,7 @@ static void add_fault(grid *rows, const result *found, const fault_row *fault) {
     grid_cell(rows, "%s",
               fault->unnoticed ? "no visible effect"
               : never_recovered(fault)
-                  ? "not seen to"
+                  ? "not by the end"
                   : phrase_duration(found->timed ? fault->recovery : UNMEASURED).text);
 }
 

@@ -41,6 +41,13 @@ static phrase describe_cause(const result *found) {
     return phrase_of("%s (%s). ", causes[worst].happened, kav_anomaly_name(causes[worst].kind));
 }
 
+/* Otherwise it depends on the order of the writes which read is that far behind. Large counts are
+ * rounded down, by less than a 64th. */
+static bool has_read_behind(const result *found, int64_t writes) {
+    const behind_list *counts = &found->versions_behind;
+    return counts->count > 0 && counts->items[counts->count - 1].behind >= writes - writes / 64;
+}
+
 static phrase describe_broken_k(const result *found) {
     k_range least = found->stale.k;
     phrase k = phrase_count(found->k), cause = describe_cause(found);
@@ -50,9 +57,11 @@ static phrase describe_broken_k(const result *found) {
     if (found->weighted || !k_exact(least))
         return phrase_of("%sThe bound k=%s is broken: the least %sk is %s.", cause.text, k.text,
                          found->weighted ? "weighted " : "", phrase_least_k(least).text);
-    return phrase_of("%sA read was %s behind: the least k is %s, and the bound is %s.", cause.text,
-                     phrase_counted(least.lower - 1, "write").text, phrase_least_k(least).text,
-                     k.text);
+    return phrase_of(
+        "%s%s %s behind: the least k is %s, and the bound is %s.", cause.text,
+        has_read_behind(found, least.lower - 1) ? "A read was"
+                                                : "In every order of the writes, some read was",
+        phrase_counted(least.lower - 1, "write").text, phrase_least_k(least).text, k.text);
 }
 
 static phrase describe_k(const result *found, kav_verdict verdict) {

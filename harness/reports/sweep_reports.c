@@ -59,7 +59,9 @@ static void add_consistency(buffer *out, const sweep_summary *summary) {
                 grid_cell(&rows, "%s", words[row->stale.guarantees[g]]);
     }
     grid_flush(&rows, out);
-    paragraph_add(out, "  ", "Each is of the setting's worst round. Guarantees are by key.");
+    paragraph_add(out, "  ",
+                  "Each is of the setting's worst round, but k has its range over the rounds. "
+                  "Guarantees are by key.");
 }
 
 static double availability_under(const setting_row *row, const char *fault) {

@@ -66,7 +66,6 @@ static void add_overview(const workload *plan, buffer *out) {
                    : node->reads               ? "reads only"
                                                : "writes only",
                    NULL);
-    grid_flush(&rows, out);
     grid_cells(&rows, "bound", NULL);
     grid_cell(&rows, "k=%lld, by the checker %s", (long long)MAX(get_int(plan->document, "k"), 1),
               get_text(plan->document, "checker"));

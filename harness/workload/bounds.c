@@ -18,7 +18,7 @@ const option_spec bounds_option_specs[] = {
     {"max-stale", OPTION_SHARE, "SHARE",
      "also fail if a greater share of reads is stale, such as 0.1%"},
     {"min-availability", OPTION_SHARE, "SHARE",
-     "also fail if a smaller share of operations ended ok, such as 99%"},
+     "also fail if a smaller share of operations was answered, such as 99%"},
     {"allow-down", OPTION_LIST, "NODE", "a run may pass although this node does not answer"},
     {"checker", OPTION_TEXT, "NAME",
      "auto (default), zones, lbt, fzf, exact, weighted, search, or a path such as ./mine.so"},

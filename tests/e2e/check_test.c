@@ -25,6 +25,14 @@ Test(check, the_result_has_the_least_k_whatever_is_asked) {
     cr_assert_str_eq(SHELL("ls").out, "h\n", "check wrote a file without --out");
 }
 
+Test(check, the_headline_blames_one_read_only_if_that_is_stale_in_every_order) {
+    scratch_write("h", two_behind);
+    assert_contains(KAV("check", "h").out, "A read was 2 writes behind");
+    scratch_write("h", HEADER "0,1,write,1,ok,\n0,1,write,2,ok,\n2,3,read,1,ok,\n4,5,read,2,ok,\n");
+    assert_contains(KAV("check", "h").out,
+                    "In every order of the writes, some read was 1 write behind");
+}
+
 Test(check, a_named_checker_gives_the_verdict) {
     scratch_write("h", two_behind);
     json_t *result = result_of(KAV("check", "h", "--checker", "lbt", "--json"), 1);

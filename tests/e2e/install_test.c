@@ -39,6 +39,9 @@ Test(install, from_a_clone_and_from_the_deb) {
         SHELL("nm -g --defined-only prefix/lib/libkav.a | grep ' [A-Z] ' | grep -v ' kav_'").out,
         "");
 
+    assert_exit(SHELL("test -x prefix/share/doc/kav/docs/examples/nightly.sh && test -x "
+                      "unpacked/usr/share/doc/kav/docs/examples/nightly.sh"),
+                0);
     assert_contains(scratch_read("prefix/share/man/man1/kav.1"), "\\-\\-max\\-memory");
     const char *complete = ". prefix/share/bash-completion/completions/kav; COMP_WORDS=(kav replay "
                            "--u) COMP_CWORD=2; _kav; echo $COMPREPLY";

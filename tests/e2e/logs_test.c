@@ -177,6 +177,22 @@ Test(logs, a_finish_may_stand_for_never) {
 #define GET(call, back, output)                                                                    \
     CALL(call, back, "\"Op\":\"get\",\"Key\":\"k\",\"Value\":\"\"", output)
 #define TWO_PUTS PUT(1, 2, "\"a\"", "{\"Value\":\"\"}") PUT(3, 4, "\"b\"", "null")
+#define UNSWAPPED(unknown)                                                                         \
+    CALL(5, 6, "\"Op\":\"cas\",\"Key\":\"k\",\"From\":\"b\",\"To\":\"c\"",                         \
+         "{\"Ok\":false,\"Unknown\":" unknown "}")
+
+Test(logs, a_reply_may_be_nested_or_plain_under_any_of_its_names) {
+    const char *names[] = {"output", "out", "response", "resp", "reply", "result"};
+    static const char rows[] = GET(0, 0, "{\"found\":false}") TWO_PUTS GET(5, 6, "\"VALUE\"");
+    scratch_write("rows", rows);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        for (int k = 1; k <= 2; k++)
+            hold(SHELL("sed \"s/Output/$1/; s/VALUE/$2/\" rows | \"$KAV\" check - --json", names[i],
+                       k == 1 ? "b" : "a"),
+                 &(sample){names[i], "", k - 1, k, ""});
+    hold(SHELL("sed 's/Return/response/; s/VALUE/a/' rows | \"$KAV\" check - --json"),
+         &(sample){"response as the finish", "", 1, 2, ""});
+}
 
 Test(logs, porcupine_nests_its_input_and_output) {
     static const sample samples[] = {
@@ -190,6 +206,10 @@ Test(logs, porcupine_nests_its_input_and_output) {
         {TWO_PUTS GET(5, 6, "{\"ok\":false,\"exists\":true,\"value\":\"a\",\"unknown\":false}"), "",
          1, 2, ""},
         {TWO_PUTS GET(5, 6, "{\"Body\":\"a\"}"), "", 3, 0, "Output.Body"},
+        {GET(0, 0, "{\"Found\":false}") TWO_PUTS GET(5, 6, "{\"Body\":\"b\"}"), "", 3, 0,
+         "Output.Body"},
+        {TWO_PUTS UNSWAPPED("false") GET(7, 8, "\"c\""), "", 1},
+        {TWO_PUTS UNSWAPPED("true") GET(7, 8, "\"c\""), "", 0, 1},
         {TWO_PUTS GET(5, 6, "{\"Body\":\"a\"}"), "--field output=Output.Body", 1, 2, ""},
         {PUT(1, 2, "1", "{}") PUT(3, 4, "2", "{\"Unknown\":true}") GET(5, 6, "1") GET(7, 8, "2"),
          "", 0, 1, ""},
@@ -327,6 +347,7 @@ Test(logs, comments_and_fences_may_surround_any_format) {
     const char *around[][2] = {
         {"# from the nightly run, 3 May\n", "// that is all\n"},
         {"```clojure\n", "```"},
+        {"I ran:\n```sh\nlein run test\n```\nand got:\n```\n", "```\n``` YAML\nnodes: 3\n```\n"},
         {"We saw this:\n\n~~~\n; start, finish, type, value\n", "~~~\nAny ideas?\n"}};
     const char *names[] = {"stale.jsonl", "stale.json",  "stale.edn",      "stale.txt",
                            "stale.csv",   "stale.watca", "stale-rows.json"};
@@ -341,6 +362,9 @@ Test(logs, comments_and_fences_may_surround_any_format) {
         }
     }
     static const sample samples[] = {
+        {"| start | finish | type | value |\n| --: | --- | :-- | --- |\n| 1 | 2 | put | 1 |\n| 3 | "
+         "4 | put | 2 |\n| 5 | 6 | get | 1 |\n",
+         "", 1, 2, ""},
         {"# start,finish,type,value\n1,2,put,1\n#3,4,put,2\n5,6,get,1\n", "", 0, 1, ""},
         {"key,start,finish,type,value\n#a,1,2,put,1\n# a,3,4,put,3\n#a,3,4,put,2\n#a,5,6,get,1\n",
          "", 1, 2, ""},

@@ -149,6 +149,7 @@ static bool take_input(finder *self, const datum *input) {
 static void take_output(record *out, const datum *output, const mapping *given) {
     static const datum none = {.value.kind = SCALAR_NULL};
     static const datum unknown = {.value = {.text = "info", .length = 4, .kind = SCALAR_STRING}};
+    static const datum failed = {.value = {.text = "fail", .length = 4, .kind = SCALAR_STRING}};
     const datum *found[FIELD_UNKNOWN + 1] = {0}, *timed_out = NULL, *present = NULL;
     int value_rank = 0;
     for (const datum *name = output->first; name; name = name->next->next) {
@@ -170,8 +171,8 @@ static void take_output(record *out, const datum *output, const mapping *given) 
     bool cas = datum_is_text(f) && mapping_function(given, datum_span(f)) == KAV_CAS;
     if (timed_out && is_true(timed_out))
         found[FIELD_TYPE] = &unknown;
-    else if (timed_out && !cas && found[FIELD_TYPE] && is_false(found[FIELD_TYPE]))
-        found[FIELD_TYPE] = NULL;
+    else if (timed_out && found[FIELD_TYPE] && is_false(found[FIELD_TYPE]))
+        found[FIELD_TYPE] = !cas ? NULL : is_false(timed_out) ? &failed : &unknown;
     out->fields[FIELD_OUTPUT] = present && is_false(present) ? &none
                                 : found[FIELD_VALUE]         ? found[FIELD_VALUE]
                                                              : found[FIELD_OUTPUT];
@@ -186,9 +187,21 @@ static void take_output(record *out, const datum *output, const mapping *given) 
 
 /* ---- Whole records ---- */
 
+/* Beside a nested input, a plain value under one of the output's other names is the output too. But
+ * "response" is also a name for the finish, and is that if nothing else is. */
+static bool take_plain_reply(finder *self, const datum *name, bool may_be_output) {
+    spelling spelt = spelling_of(datum_span(name), true);
+    if (!may_be_output || self->names[FIELD_OUTPUT] ||
+        (spelt.meaning == FIELD_FINISH && !self->names[FIELD_FINISH] &&
+         !mapping_paths(self->agreed->given, FIELD_FINISH, true)))
+        return is_mapped(self->agreed, name, spelt.meaning) || offer(self, name, spelt);
+    self->out->fields[FIELD_OUTPUT] = name->next;
+    return true;
+}
+
 static bool take_map(finder *self, const datum *map) {
     conventions *agreed = self->agreed;
-    const datum *input = NULL, *output = NULL;
+    const datum *input = NULL, *output = NULL, *plain_reply = NULL;
     for (const datum *name = map->first; name; name = name->next->next) {
         if (!datum_is_text(name))
             continue;
@@ -203,10 +216,14 @@ static bool take_map(finder *self, const datum *map) {
             input = name->next;
         else if (nests && is_among(name, "output out response resp reply result"))
             output = name->next;
+        else if (agreed->rows && !plain_reply && is_among(name, "out response resp reply") &&
+                 !is_mapped(agreed, name, FIELD_UNKNOWN))
+            plain_reply = name;
         else if (!is_mapped(agreed, name, spelt.meaning) && !offer(self, name, spelt))
             return false;
     }
-    if (input && !take_input(self, input))
+    if ((plain_reply && !take_plain_reply(self, plain_reply, input && !output)) ||
+        (input && !take_input(self, input)))
         return false;
     self->out->nested = input != NULL;
     self->out->output_is_value =

@@ -104,9 +104,11 @@ static bool check_width(const header *columns, const row *from, kav_error *error
     while (count > columns->width && from->cells[count - 1].length == 0)
         count--;
     if (count > columns->width)
-        return error_set(
-            error, "the header has %zu cells, but this row has %zu%s", columns->width, count,
-            columns->delimiter == ',' ? "; a number with a comma must be in quotes" : "");
+        return error_set(error, "the header has %zu cells, but this row has %zu%s", columns->width,
+                         count,
+                         columns->delimiter == ','
+                             ? "; a cell with a comma, such as 1,5 or [1,2], must be in quotes"
+                             : "");
     static const field needed[] = {FIELD_TIME, FIELD_FINISH, FIELD_F, FIELD_KEY, FIELD_VALUE};
     for (size_t i = 0; i < COUNT_OF(needed) && count < columns->width; i++)
         if (columns->column[needed[i]] >= (int)count || !from->terminated)
@@ -145,7 +147,18 @@ static bool parse_line(const void *context, span line, conventions *agreed, pool
     return true;
 }
 
+/* What a Markdown table has under its header. */
+static bool is_rule(span line) {
+    line = span_trim(line);
+    for (size_t i = 0; i < line.length; i++)
+        if (!line.text[i] || !strchr("|-: ", line.text[i]))
+            return false;
+    return memmem(line.text, line.length, "--", 2) != NULL;
+}
+
 static bool is_remark(const header *columns, reader *in, span line) {
+    if (columns->delimiter == '|' && is_rule(line))
+        return true;
     row cells;
     bool whole = row_split(&cells, line, columns->delimiter, true, &in->memory) == ROW_WHOLE;
     bool in_prose = in->around.in_prose && !remark_is_comment(line);

@@ -85,7 +85,8 @@ static bool check_values(const reader *in) {
     const char *nothing = "no operation has a value";
     if ((in->traits & TRAIT(WRITE_OK)) && !written)
         return refuse_values(in, read ? "no write has a value" : nothing, KAV_WRITE, "value");
-    if (!read && !settled && (written ? bare && strangers : bare || strangers))
+    if (!read && !settled &&
+        (written ? (in->traits & TRAIT(READ_BARE)) && strangers : bare || strangers))
         return refuse_values(in, written ? "no read has a value" : nothing, KAV_READ,
                              written ? "output" : "value");
     if (!read && written && bare)

@@ -1,5 +1,7 @@
 #include "harness/formats/syntax/remarks.h"
 
+#include "harness/base/words.h"
+
 #include <ctype.h>
 #include <string.h>
 
@@ -9,6 +11,12 @@ static bool is_fence(span line) {
     return span_starts_with(line, "```") || span_starts_with(line, "~~~");
 }
 
+/* A report may show a command or a program beside its history. */
+static bool opens_code(span fence) {
+    return word_is_among(word_fold(fence.text, fence.length, true).text,
+                         "sh bash zsh shell yaml yml toml ini diff go java python rust c cpp");
+}
+
 static bool starts_record(span line) {
     return span_starts_with(line, "{") || span_starts_with(line, "[") ||
            span_starts_with(line, "(");
@@ -16,14 +24,14 @@ static bool starts_record(span line) {
 
 /* In EDN, #_ and a tag such as #jepsen.history.Op come before a form. */
 static bool is_edn_prefix(span line) {
-    size_t word = 1;
-    while (word < line.length && !strchr(" \t{[(", line.text[word]))
-        word++;
-    span after = span_trim((span){line.text + word, line.length - word});
-    return word > 1 &&
+    size_t tag = 1;
+    while (tag < line.length && !strchr(" \t{[(", line.text[tag]))
+        tag++;
+    span after = span_trim((span){line.text + tag, line.length - tag});
+    return tag > 1 &&
            (line.text[1] == '_' ||
             (isalpha((unsigned char)line.text[1]) &&
-             (starts_record(after) || (after.length == 0 && memchr(line.text, '.', word)))));
+             (starts_record(after) || (after.length == 0 && memchr(line.text, '.', tag)))));
 }
 
 bool remark_is_comment(span line) {
@@ -40,7 +48,7 @@ bool remarks_take(remarks *self, span line) {
     line = span_trim(line);
     if (!is_fence(line))
         return remark_is_comment(line) || (self->in_prose && !starts_record(line));
-    self->in_prose = self->fenced;
+    self->in_prose = self->fenced || opens_code(line);
     self->fenced = !self->fenced;
     return true;
 }

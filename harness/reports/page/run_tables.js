@@ -55,7 +55,7 @@ function recoveryCell(fault, timed) {
     if (fault.no_visible_effect)
         return el("span", {class: "verdict unknown"}, "! no visible effect");
     const never = fault.errors != null && fault.recovery_ns == null && fault.end_ns != null;
-    return never ? el("span", {class: "verdict fail"}, "not seen to") :
+    return never ? el("span", {class: "verdict fail"}, "not by the end") :
                    duration(timed ? fault.recovery_ns : null);
 }
 
