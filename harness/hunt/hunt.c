@@ -2,6 +2,7 @@
 #include "harness/hunt/hunt.h"
 
 #include "checkers/support/numbers.h"
+#include "checkers/support/parallel.h"
 #include "harness/base/console.h"
 #include "harness/hunt/report.h"
 #include "harness/reports/phrases.h"
@@ -13,6 +14,9 @@
 #include <sys/file.h>
 #include <time.h>
 #include <unistd.h>
+
+#define CPU_SHARE 0.9 /* of the machine, which trials may fill unless --jobs says otherwise */
+enum { MOST_JOBS_A_CORE = 4 };
 
 static bool lock_folder(hunt *self, kav_error *error) {
     self->lock = open(self->folder.text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -110,6 +114,16 @@ static bool open_folder(hunt *self, bool *resumed, kav_error *error) {
     return ok && lock_folder(self, error);
 }
 
+void hunt_fit_jobs(hunt *self) {
+    const hunt_progress *spent = &self->state.progress;
+    double cores = kav_cores();
+    double fitting = CPU_SHARE * cores * (double)spent->wall / (double)MAX(spent->cpu, 1);
+    fitting = MAX(MIN(fitting, MIN(MOST_JOBS_A_CORE * cores, LIMIT_JOBS)), 1);
+    self->pool.jobs = self->choices->staging ? 1
+                      : self->options.jobs   ? self->options.jobs
+                                             : (size_t)fitting;
+}
+
 bool hunt_open(hunt *self, menu *choices, hunt_options options, kav_error *error) {
     *self = (hunt){.options = options, .choices = choices, .lock = -1};
     hunt_state *state = &self->state;
@@ -128,10 +142,10 @@ bool hunt_open(hunt *self, menu *choices, hunt_options options, kav_error *error
                      .folder = self->folder.text,
                      .seed = (uint64_t)state->seed,
                      .deadline = self->began + state->progress.budget_from + options.budget,
-                     .jobs = choices->staging ? 1 : MAX(options.jobs, 1),
                      .recover_within = options.recover_within,
                      .needs_check = resumed && choices->staging,
                      .last_number = &state->progress.last_number};
+    hunt_fit_jobs(self);
     if (resumed)
         clear_leftovers(self);
     if (self->pool.trouble.text[0])

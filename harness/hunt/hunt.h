@@ -19,8 +19,7 @@ typedef struct {
     hunt_state state;
     trial_pool pool;
     int lock;
-    int64_t began;     /* on the clock, as if the hunt had never stopped */
-    int64_t cpu, wall; /* of its trials, in this process */
+    int64_t began; /* on the clock, as if the hunt had never stopped */
     int64_t last_shown;
 } hunt;
 
@@ -29,6 +28,9 @@ bool hunt_open(hunt *self, menu *choices, hunt_options options, kav_error *error
 void hunt_close(hunt *self);
 /* Brings the verdict up to date, and writes hunt.json. A failure is the pool's trouble. */
 void hunt_save(hunt *self);
+
+/* Sets how many trials run side by side, from what those so far have cost. */
+void hunt_fit_jobs(hunt *self);
 
 /* Each returns when its work is done, time is up, a signal has come, or the pool has trouble. */
 void hunt_search(hunt *self);

@@ -5,16 +5,13 @@
 #include "harness/base/console.h"
 #include "harness/base/signals.h"
 
-#include <sched.h>
-
 #define FIRST_CALM_TRIAL (300 * MILLISECOND)
 #define LEAST_RECOVERY (50 * MILLISECOND)
 #define MOST_RECOVERY (60 * SECOND)
 #define LEAST_LATENCY (12 * MILLISECOND)
 #define MOST_LATENCY (2 * SECOND)
-#define CPU_SHARE 0.9 /* of the machine, which trials may fill unless --jobs says otherwise */
 
-enum { CALM_TRIES = 3, MOST_DOUBTS = 8, MOST_JOBS_A_CORE = 4, MOST_REFUSALS = 5 };
+enum { CALM_TRIES = 3, MOST_DOUBTS = 8, MOST_REFUSALS = 5 };
 
 static void cover(hunt_state *state, const played_step *step) {
     LIST_EACH (row, state->coverage)
@@ -77,20 +74,16 @@ static void learn_pace(pace *learnt, const trial *ended) {
     learnt->latency = MIN(MAX(latency, LEAST_LATENCY), MOST_LATENCY);
 }
 
-static void fit_jobs(hunt *self, const trial *ended) {
-    self->cpu += ended->cpu;
-    self->wall += ended->took;
-    cpu_set_t usable;
-    double cores = sched_getaffinity(0, sizeof usable, &usable) == 0 ? CPU_COUNT(&usable) : 1;
-    double fitting = CPU_SHARE * cores * (double)self->wall / (double)(self->cpu + 1);
-    if (!self->options.jobs && !self->choices->staging)
-        self->pool.jobs = (size_t)MAX(MIN(fitting, MIN(MOST_JOBS_A_CORE * cores, LIMIT_JOBS)), 1);
+static void note_cost(hunt *self, const trial *ended) {
+    self->state.progress.cpu += ended->cpu;
+    self->state.progress.wall += ended->took;
+    hunt_fit_jobs(self);
 }
 
 static void learn(hunt *self, const trial *ended) {
     hunt_progress *progress = &self->state.progress;
     learn_pace(&progress->learnt, ended);
-    fit_jobs(self, ended);
+    note_cost(self, ended);
     guide_learn(&progress->promising, &ended->plan, &ended->played, self->choices);
 }
 
@@ -105,7 +98,7 @@ static void count(hunt *self, trial *ended) {
     if (ended->verdict == KAV_FAIL) {
         keep = true;
         state->progress.shrinking = memory_new(1, sizeof(finding));
-        *state->progress.shrinking = finding_of(ended);
+        *state->progress.shrinking = finding_of(ended, self->choices);
         hunt_note_finding(self);
         console_note("Trial %lld failed after %s. %s", (long long)ended->number,
                      units_duration(state->found->after).text, state->found->shows);
@@ -132,7 +125,7 @@ static bool try_calmly(hunt *self) {
             learnt->latency =
                 MAX(ended.found->latency ? ended.found->latency->all.p90 : 0, LEAST_LATENCY);
             learnt->recovery = MAX(learnt->recovery, MAX(length / 2, 4 * learnt->latency));
-            fit_jobs(self, &ended);
+            note_cost(self, &ended);
             trials_release(&self->pool, &ended, false);
             return true;
         }

@@ -40,8 +40,20 @@ static void offer(candidates *list, trial_plan plan) {
     *LIST_ADD(*list) = (candidate){.plan = plan};
 }
 
-finding finding_of(const trial *failed) {
-    return (finding){.plan = failed->plan,
+/* A run stops at its fail, and a step that it never reached needs no trial to rule it out. */
+static trial_plan as_far_as_played(const trial *failed, const menu *choices) {
+    trial_plan plan = failed->plan;
+    if (failed->played.steps.count == 0 || plan.repeats > 1)
+        return plan;
+    const played_step *last = &failed->played.steps.items[failed->played.steps.count - 1];
+    drawn_episode *cut = &plan.episodes[last->number % plan.episode_count];
+    while (cut->step_count > last->place + 1)
+        episode_drop_step(cut, cut->step_count - 1, choices);
+    return plan;
+}
+
+finding finding_of(const trial *failed, const menu *choices) {
+    return (finding){.plan = as_far_as_played(failed, choices),
                      .trial = failed->number,
                      .first_trial = failed->number,
                      .begun = (int64_t)failed->played.episodes,

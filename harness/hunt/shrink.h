@@ -28,7 +28,7 @@ typedef struct {
 
 extern const schema finding_schema;
 
-finding finding_of(const trial *failed);
+finding finding_of(const trial *failed, const menu *choices);
 /* The episodes that are known to do it, or else the one that was on. */
 trial_plan finding_suspects(const finding *self);
 /* What found.json holds. */

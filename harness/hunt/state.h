@@ -40,6 +40,7 @@ typedef struct {
     json_t *document;
     int64_t last_number, draws;
     int64_t budget_from; /* what had elapsed when the budget was given */
+    int64_t cpu, wall;   /* of its trials */
     pace learnt;
     leads promising;
     finding *shrinking; /* or NULL */

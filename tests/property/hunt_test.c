@@ -1,7 +1,7 @@
 /* What a hunt draws, and what it makes of a history, without running anything. */
 #include "checkers/support/numbers.h"
 #include "harness/hunt/draw.h"
-#include "harness/hunt/guide.h"
+#include "harness/hunt/hunt.h"
 #include "harness/hunt/wording.h"
 #include "tests/support/process.h"
 
@@ -229,4 +229,44 @@ Test(guidance, pairs_an_endured_step_once_with_each_other_kind_and_direction) {
     buffer_free(&tried);
     text_list_free(&seen);
     schema_release(&leads_schema, &promising);
+}
+
+Test(shrinking, a_step_that_the_failing_trial_never_reached_is_not_blamed) {
+    const menu *choices =
+        menu_of("\"cluster\": \"etcd\", \"fault\": [\"delay\", \"pause\", \"kill\"]");
+    trial failed = {
+        .plan = {
+            .scale = SECOND, .load = {.clients = 6, .keys = 1}, .repeats = 1, .episode_count = 1}};
+    failed.plan.episodes[0] = (drawn_episode){.target = TARGET_LEADER, .step_count = 3};
+    for (int i = 0; i < 3; i++)
+        failed.plan.episodes[0].steps[i] =
+            (drawn_step){.choice = i, .wait = SECOND, .hold = SECOND, .by = SECOND, .stays = true};
+    played_step played[] = {{.place = 0}, {.place = 1}, {.place = 2}};
+    step_time planned[MOST_STEPS], kept[MOST_STEPS];
+    episode_times(&failed.plan.episodes[0], choices, planned);
+    for (size_t reached = 1; reached <= 3; reached++) {
+        failed.played = (playback){.steps = {played, reached}, .episodes = 1};
+        finding found = finding_of(&failed, choices);
+        cr_assert_eq(finding_suspects(&found).episodes[0].step_count, reached);
+        episode_times(&found.plan.episodes[0], choices, kept);
+        cr_assert_arr_eq(kept, planned, reached * sizeof *kept);
+    }
+}
+
+Test(shrinking, a_resumed_hunt_runs_as_many_trials_at_once_as_before) {
+    hunt first, resumed;
+    kav_error error;
+    menu *choices = (menu *)menu_of("\"cluster\": \"etcd\"");
+    hunt_options options = {.out = scratch_path("h"), .budget = SECOND, .seed = 1};
+    cr_assert(hunt_open(&first, choices, options, &error), "%s", error.text);
+    cr_assert_eq(first.pool.jobs, 1);
+    first.state.progress.cpu = SECOND;
+    first.state.progress.wall = 3 * SECOND;
+    hunt_fit_jobs(&first);
+    size_t jobs = first.pool.jobs;
+    hunt_save(&first);
+    hunt_close(&first);
+    cr_assert(hunt_open(&resumed, choices, options, &error), "%s", error.text);
+    cr_assert(jobs > 1 && resumed.pool.jobs == jobs);
+    hunt_close(&resumed);
 }
