@@ -24,6 +24,7 @@ typedef struct {
     kav_anomaly *anomalies;
     uint32_t anomaly_count;
     uint32_t reads, writes;
+    uint32_t *read_list;      /* where the reads are */
     struct kept_order *order; /* where a verified proof goes, or NULL */
     uint32_t write_count;     /* unless `plain`, the clusters go on with those that never finish */
     uint32_t *source; /* the cluster that each read or CAS saw; if uncertain, the freshest */
@@ -34,8 +35,6 @@ typedef struct {
     uint32_t *successor; /* of each cluster: the CAS that certainly expected it */
     uint32_t uncertain_count, uncertain_reads;
     bool tangled; /* some CAS has no write to come after, so no k holds */
-    const uint32_t
-        *read_list; /* the `reads`, by position: a loop over them has no guessing to do */
 } model;
 
 /* Anomalous reads are listed and left out of the clusters. Bad input gives up on the arena. */

@@ -40,7 +40,7 @@ bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument) {
     pthread_attr_destroy(&elsewhere);
     if (started)
         pthread_setaffinity_np(*thread, sizeof allowed, &allowed);
-    return started;
+    return started || pthread_create(thread, NULL, run, argument) == 0;
 }
 
 void kav_parallel(unsigned threads, size_t count, kav_task *task, void *context) {

@@ -192,6 +192,8 @@ Test(logs, a_reply_may_be_nested_or_plain_under_any_of_its_names) {
                  &(sample){names[i], "", k - 1, k, ""});
     hold(SHELL("sed 's/Return/response/; s/VALUE/a/' rows | \"$KAV\" check - --json"),
          &(sample){"response as the finish", "", 1, 2, ""});
+    hold(SHELL("sed '$s/\"Output/\"reply\":200,\"body/' rows | \"$KAV\" check - --json"),
+         &(sample){"a status code beside the value", "", 3, 0, "--field output=PATH"});
 }
 
 Test(logs, porcupine_nests_its_input_and_output) {

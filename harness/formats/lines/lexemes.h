@@ -27,8 +27,7 @@ INLINE uint64_t word_at(const char *at) {
     return le64toh(word);
 }
 
-/* How many bytes come before the first with its high bit set. A carry may have spoilt later ones.
- */
+/* How many bytes come before the first with its high bit set. Carries may spoil later ones. */
 INLINE unsigned first_marked(uint64_t marks) {
     marks &= EACH_BYTE(0x80);
     return marks ? (unsigned)__builtin_ctzll(marks) / 8 : 8;

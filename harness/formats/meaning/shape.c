@@ -187,15 +187,17 @@ static void take_output(record *out, const datum *output, const mapping *given) 
 
 /* ---- Whole records ---- */
 
-/* Beside a nested input, a plain value under one of the output's other names is the output too. But
- * "response" is also a name for the finish, and is that if nothing else is. */
+/* Beside a nested input, a plain value under one of the output's other names is the output too,
+ * unless another field could be: it might then be a status code. And "response" is the finish if
+ * nothing else is. */
 static bool take_plain_reply(finder *self, const datum *name, bool may_be_output) {
     spelling spelt = spelling_of(datum_span(name), true);
-    if (!may_be_output || self->names[FIELD_OUTPUT] ||
+    const datum **fields = self->out->fields;
+    if (!may_be_output || fields[FIELD_OUTPUT] || fields[FIELD_VALUE] || fields[FIELD_UNKNOWN] ||
         (spelt.meaning == FIELD_FINISH && !self->names[FIELD_FINISH] &&
          !mapping_paths(self->agreed->given, FIELD_FINISH, true)))
         return is_mapped(self->agreed, name, spelt.meaning) || offer(self, name, spelt);
-    self->out->fields[FIELD_OUTPUT] = name->next;
+    fields[FIELD_OUTPUT] = name->next;
     return true;
 }
 
