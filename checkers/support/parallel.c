@@ -26,13 +26,13 @@ static void *loop_thread(void *argument) {
 
 /* Linux may queue a new thread behind its busy creator for milliseconds while a core is idle, which
  * is most of a small check. Barring the creator's core for a moment moves it at once. */
-bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument) {
+static bool start_on_another_core(pthread_t *thread, void *(*run)(void *), void *argument) {
     cpu_set_t allowed, others;
     pthread_attr_t elsewhere;
     int here = sched_getcpu();
     if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0 ||
         CPU_COUNT(&allowed) < 2 || pthread_attr_init(&elsewhere) != 0)
-        return pthread_create(thread, NULL, run, argument) == 0;
+        return false;
     others = allowed;
     CPU_CLR((size_t)here, &others);
     pthread_attr_setaffinity_np(&elsewhere, sizeof others, &others);
@@ -40,7 +40,12 @@ bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument) {
     pthread_attr_destroy(&elsewhere);
     if (started)
         pthread_setaffinity_np(*thread, sizeof allowed, &allowed);
-    return started || pthread_create(thread, NULL, run, argument) == 0;
+    return started;
+}
+
+bool kav_thread_start(pthread_t *thread, void *(*run)(void *), void *argument) {
+    return start_on_another_core(thread, run, argument) ||
+           pthread_create(thread, NULL, run, argument) == 0;
 }
 
 void kav_parallel(unsigned threads, size_t count, kav_task *task, void *context) {

@@ -225,8 +225,10 @@ static void node_add(tally *self, const char *name, node_counts part) {
 void tally_add(tally *self, const tally *other) {
     assert(self->step == other->step && self->period_count == other->period_count);
     for (size_t a = 0; a < COUNT_OF(arrays); a++)
-        for (size_t i = 0; arrays[a].kind != BY_PERIOD && i < length_of(other, a); i++)
-            add_count(self, a, i, *count_in(other, a, i));
+        if (arrays[a].kind == HISTOGRAM)
+            histogram_merge(place_of(self, a, 0), place_of(other, a, 0));
+        else if (arrays[a].kind == SINGLE)
+            *count_in(self, a, 0) += *count_in(other, a, 0);
     for (size_t p = 0; p < self->period_count; p++)
         period_add(self, p, other, p);
     for (uint32_t i = 0; i < other->nodes.count; i++)

@@ -31,9 +31,6 @@ bool window_complete(window *self, entries *elsewhere, const kav_op *op) {
     if (!entries_take(&self->pending, op->index, &was))
         entries_take(elsewhere, op->index, &was);
     entry *place = LIST_ADD(self->done);
-    __builtin_prefetch(place + 1,
-                       1); /* there may be more keys than the processor tracks by itself */
-    __builtin_prefetch((char *)(place + 1) + sizeof *place - 1, 1);
     for (; place > self->done.items + self->counted && place[-1].op.finish > op->finish; place--)
         *place = place[-1];
     *place = (entry){.op = *op, .placed = was.placed};

@@ -6,6 +6,7 @@
 #include "harness/reports/grid.h"
 #include "harness/reports/phrases.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -73,7 +74,7 @@ static void add_row(grid *rows, const drawing *self, const shown_op *op, bool ti
     const char *value = op->value && strcmp(op->f, "delete") != 0 ? op->value : "";
     grid_row(rows);
     grid_cell(rows, "#%lld", (long long)op->index);
-    grid_cell(rows, "%s%.12s", *op->process >= '0' && *op->process <= '9' ? "p" : "", op->process);
+    grid_cell(rows, "%s%.12s", isdigit((unsigned char)*op->process) ? "p" : "", op->process);
     grid_cell(rows, "%.20s", op->node ? op->node : "");
     if (op->expected)
         grid_cell(rows, "cas %.16s to %.16s", op->expected, value);
